@@ -11,9 +11,10 @@ import numpy as np
 from pathfollow.analysis.audit import audit
 from pathfollow.analysis.cycle_chart import CycleChart
 from pathfollow.analysis.hopf import oscillation
-from pathfollow.analysis.jumps import Landing, find_landing, onward, snap_backs
+from pathfollow.analysis.jumps import Landing, find_landing, landing_image, onward, snap_backs
 from pathfollow.analysis.koiter import Nature, Reduction
 from pathfollow.analysis.marks import Marked
+from pathfollow.analysis.sharpness import is_sharp
 from pathfollow.analysis.survey import Survey
 from pathfollow.arrays import Array, rounded
 from pathfollow.continuation.corrector import Corrector, Rejected
@@ -54,6 +55,7 @@ class Chart:
         self.survey, self.problem, self.network, self.watch = survey, survey.problem, survey.network, watch
         self.gauge = self.problem.gauge(watch)
         self.numbers = {track: number for number, track in enumerate(self.network.tracks, 1)}
+        self._landings: dict[Critical | None, Landing | None] = {}
         self._met: Counter[str] = Counter()
         self.ids = {point: self._new_id(point.kind) for point in self.network.points}
         self.cycles = [
@@ -78,6 +80,11 @@ class Chart:
         self._met[kind] += 1
         return f"{PREFIXES[kind]}{self._met[kind]}"
 
+    def _original(self, point: Critical) -> str | None:
+        """The first point of its kind, if that is another."""
+        source = point.copy_of
+        return (self._original(source) or self.ids.get(source)) if source else None
+
     def _values(self, point: Array) -> dict[str, float]:
         return dict(zip(self.watch, self.gauge(point[None])[0].tolist(), strict=True))
 
@@ -95,6 +102,7 @@ class Chart:
             points=[(position, self.ids[point]) for position, point in points.items()],
             **self._shapes(track, states),
             disconnected=track.disconnected or None,
+            copy_of=self.numbers[track.copy_of] if track.copy_of else None,
             **self._vibration(states) if track in self.survey.first_tracks else {},
         )
 
@@ -184,6 +192,8 @@ class Chart:
             modes=[problem.named(mode) for mode in modes],
             frequency=critical.frequency,
             cone=True if exits and exits.cone else None,
+            sharp=(shape is not None and is_sharp(self.network.points[critical], critical)) or None,
+            copy_of=self._original(critical),
             strain=problem.deformation(state)[1] or None,
             shape=shape,
             mode_shapes=None
@@ -218,7 +228,11 @@ class Chart:
                     )
         if nature.downhill is not None and not critical.sample.unstable and self.problem.conservative:
             with self._trying(f"the jump from {point.id}"):
-                landing = find_landing(self.problem, self.network, critical, nature.downhill, search)
+                if critical.copy_of not in self._landings:
+                    landing = find_landing(self.problem, self.network, critical, nature.downhill, search)
+                elif landing := self._landings[critical.copy_of]:
+                    landing = landing_image(self.problem, self.network, critical, landing)
+                self._landings[critical] = landing
                 point = replace(
                     point, jump=self._jump(landing) if landing else None, jump_searched=search or None
                 )

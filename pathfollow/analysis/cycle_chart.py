@@ -35,6 +35,10 @@ class CycleChart:
         self.family, self.number, self.watch = family, number, list(watch)
         self.names = [*watch, "period", *(f"{each}.{word}" for each in watch for word in EXTREMES)]
         self.ids = {point: name(cycle_kind(point)) for leg in family.legs for point in leg.points.values()}
+        self._floquet = {
+            leg: [orbits_of(leg).floquet(orbits_of(leg).linearize(each.point)) for each in leg.samples]
+            for leg in family.legs
+        }
 
     def _values(self, leg: Track, sample: Sample) -> dict[str, float]:
         return dict(
@@ -45,7 +49,7 @@ class CycleChart:
         orbits: Orbits = orbits_of(leg)
         times = np.interp(np.linspace(0, orbits.count, DRAWN), np.arange(orbits.count + 1), orbits.edges)
         states = np.column_stack([orbits.at(sample.point, times), np.full(DRAWN, sample.parameter)])
-        multipliers = orbits.multipliers(orbits.linearize(sample.point))
+        multipliers = orbits.floquet(orbits.linearize(sample.point)).multipliers
         multipliers = multipliers[np.argsort(-np.abs(multipliers))]
         values = dict(zip(self.watch, orbits.flow.gauge(self.watch)(states).T, strict=True))
         return Orbit(
@@ -77,9 +81,7 @@ class CycleChart:
             ]
             rows += gauge(np.array([sample.point for sample in leg.samples]))[skipped:].tolist()
             unstable += [sample.unstable for sample in leg.samples[skipped:]]
-            multipliers += [
-                np.abs(orbits.multipliers(orbits.linearize(s.point))).max() for s in leg.samples[skipped:]
-            ]
+            multipliers += [np.abs(each.multipliers).max() for each in self._floquet[leg][skipped:]]
             slopes += list(read_arcs(gauge, leg.arcs())[..., 2:].mT) if len(leg.samples) > 1 else []
         closed = family.arrival is not None
         if family.arrival:
@@ -114,7 +116,20 @@ class CycleChart:
             for id in self.ids.values()
             if id.startswith("BP")
         ]
-        return [*audit(legs, self.family.end, self.number, orbits_of(legs[0]).parameter), *unfollowed]
+        name = orbits_of(legs[0]).parameter
+        warnings = [*audit(legs, self.family.end, self.number, name), *unfollowed]
+        doubted = [
+            sample.parameter
+            for leg in legs
+            for sample, floquet in zip(leg.samples, self._floquet[leg], strict=True)
+            if not floquet.trusted
+        ]
+        if doubted:
+            warnings.append(
+                f"on branch {self.number} the orbits' stability is undecided from {name} = {min(doubted):g} to "
+                f"{max(doubted):g}: they are too stiff for their multipliers to be checked. Use simulate there."
+            )
+        return warnings
 
     def points(self) -> list[Point]:
         return [

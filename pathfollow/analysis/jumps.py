@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from pathfollow.analysis.marks import Marked, same_state, states_where
+from pathfollow.analysis.marks import Marked, places_where, same_state, state_at
 from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc
 from pathfollow.continuation.corrector import Corrector
@@ -21,6 +21,7 @@ from pathfollow.models.problem import Problem
 PUSH = 0.02  # in the path's metric: the fall starts this far along the mode
 FARTHEST_FALL = 20.0  # natural scales
 ELSEWHERE = 1e-5  # of the natural scales
+INTERPOLATED = 0.02  # in the path's metric: the most by which an arc misses its path
 SEARCHED_UNASKED = 2000  # unknowns: following a larger system's fall can cost more than its whole trace
 STILL = 1e-9  # a displacement's rate below this share of its scale is round-off
 
@@ -30,6 +31,19 @@ class Landing:
     point: Array
     energy_released: float
     track: Track | None
+
+
+@dataclass(frozen=True)
+class _Place:
+    """An interpolated `point`, at `t` on a track's arc. Most are never needed exactly."""
+
+    track: Track
+    position: int
+    t: float
+    point: Array
+
+    def solved(self, parameter: float) -> Sample:
+        return state_at(self.track, self.position, self.t, parameter_gauge, parameter).sample
 
 
 def find_landing(
@@ -43,16 +57,11 @@ def find_landing(
         and any(point.kind != "limit" for point in track.points.values())
     ):
         return None
-    energy = problem.energy(sample.point)
-    lower = [
-        mark
-        for each in network.tracks
-        for mark in states_where(problem, each, parameter_gauge, sample.parameter, stable=True)
-        if not (mark.sample.unstable or same_state(problem, mark.sample, sample, ELSEWHERE))
-        and problem.energy(mark.sample.point) < energy
-    ]
+    energy, lower = problem.energy(sample.point), _stable_places(problem, network, sample)
+    lower = [place for place in lower if problem.energy(place.point) < energy]
     if len(lower) == 1 and _plain_snap(track, critical, lower[0]):
-        return Landing(lower[0].sample.point, energy - problem.energy(lower[0].sample.point), track)
+        landing = lower[0].solved(sample.parameter).point
+        return Landing(landing, energy - problem.energy(landing), track)
     if not (search or (lower and len(problem.scales) <= SEARCHED_UNASKED)):
         return None
     corrector, push = Corrector(problem, track.corrector.tally), np.append(downhill, 0)
@@ -61,12 +70,41 @@ def find_landing(
     end = descend(corrector, pushed, sample.metric, 0.1 * critical.stiffness, FARTHEST_FALL)
     if end is None or not problem.energy(end) < energy:
         return None
-    rest = replace(sample, point=end)
-    holder = next((mark.track for mark in lower if same_state(problem, mark.sample, rest, ELSEWHERE)), None)
+    holder = _holder(problem, lower, replace(sample, point=end))
     return Landing(end, energy - problem.energy(end), holder) if holder or search else None
 
 
-def _plain_snap(track: Track, critical: Critical, mark: Marked) -> bool:
+def landing_image(problem: Problem, network: Network, critical: Critical, landing: Landing) -> Landing:
+    """The landing from a copy of a point, given that from its original."""
+    assert critical.symmetry
+    rest = replace(critical.sample, point=critical.symmetry.image(landing.point, landing.point).point)
+    holder = _holder(problem, _stable_places(problem, network, critical.sample), rest)
+    return Landing(rest.point, landing.energy_released, holder)
+
+
+def _stable_places(problem: Problem, network: Network, sample: Sample) -> list[_Place]:
+    """The other stable states on the tracks, at the sample's parameter."""
+    places = [
+        _Place(track, position, t, track.arcs()[position].point(t))
+        for track in network.tracks
+        for position, t in places_where(problem, track, parameter_gauge, sample.parameter, stable=True)
+    ]
+    return [
+        each
+        for each in places
+        if not same_state(problem, replace(sample, point=each.point), sample, ELSEWHERE)
+    ]
+
+
+def _holder(problem: Problem, places: list[_Place], rest: Sample) -> Track | None:
+    for place in places:
+        close = rest.metric.norm(problem.difference(place.point, rest.point)) < INTERPOLATED
+        if close and same_state(problem, place.solved(rest.parameter), rest, ELSEWHERE):
+            return place.track
+    return None
+
+
+def _plain_snap(track: Track, critical: Critical, mark: _Place) -> bool:
     """The landing lies just beyond the other bend of an S, with no bifurcation on the way."""
     if mark.track is not track or critical.kind != "limit":
         return False

@@ -43,7 +43,7 @@ def locus(model: Model, *, progress: Progress | None = None, **settings: Unpack[
         given = checked(dict(settings), LocusTable, "locus")
         stale = given.get("parameter", model.locus.get("parameter")) != model.locus.get("parameter")
         table = {**{key: x for key, x in model.locus.items() if key == "point" or not stale}, **given}
-        first = replace(make_plan(model, {}), at=[], cycles=False)
+        first = replace(make_plan(model, {}), at=[], cycles=False, selective=False)
         plan = _plan(model, table, first.parameter)
         outcome = converged_survey(model, replace(first, depth=0), tally)
         if table.get("point", "") not in ("", *Chart(outcome.answer, [first.parameter]).ids.values()):

@@ -52,7 +52,21 @@ def find_marks(
 def states_where(
     problem: Gauged, track: Track, gauge: Gauge, target: float, stable: bool = False
 ) -> Iterator[Marked]:
-    """In order along the track. A stretch that stays at the target has no one state to give."""
+    """In order along the track."""
+    for position, t in places_where(problem, track, gauge, target, stable):
+        yield state_at(track, position, t, gauge, target)
+
+
+def state_at(track: Track, position: int, t: float, gauge: Gauge, target: float) -> Marked:
+    arc = track.arcs()[position]
+    ends = {0.0: arc.left, 1.0: arc.right}
+    return Marked(track, position, ends.get(t) or solve_for(track.corrector, arc, t, gauge, 0, target))
+
+
+def places_where(
+    problem: Gauged, track: Track, gauge: Gauge, target: float, stable: bool = False
+) -> Iterator[tuple[int, float]]:
+    """Each as an arc's position, and t on it. A stretch that stays at the target has no one place to give."""
     arcs = track.arcs()
     if not arcs:
         return
@@ -62,15 +76,14 @@ def states_where(
     on_target = offsets <= noise
     readings[:, :2][on_target] = target
     if on_target[0, 0] and not on_target[0, 1]:
-        yield Marked(track, 0, track.samples[0])
+        yield 0, 0.0
     for position, (arc, reading) in enumerate(zip(arcs, readings, strict=True)):
         if on_target[position].all() or (stable and max(arc.left.unstable, arc.right.unstable)):
             continue
         for t in passages(reading, target):
             if (t < BESIDE and on_target[position, 0]) or (1 - BESIDE < t < 1 and on_target[position, 1]):
                 continue  # a path that only touches the target at a sample
-            sample = arc.right if t == 1 else solve_for(track.corrector, arc, t, gauge, 0, target)
-            yield Marked(track, position, sample)
+            yield position, t
 
 
 def same_state(problem: Gauged, first: Sample, second: Sample, within: float = SAME_STATE) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.continuation.track import STEPS_ACROSS
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.models.motion import MotionProblem
@@ -36,6 +37,9 @@ class Plan:
     cycles: bool = False
     disconnected: bool = False
     warnings: list[str] = field(default_factory=list)
+    least_steps: int = STEPS_ACROSS
+    selective: bool = False
+    """The user set no limit, so paths that stay unstable are left, and listed."""
 
     def one_way(self) -> "Plan":
         return replace(self, directions=self.directions[:1])
@@ -98,6 +102,8 @@ def make_plan(model: Model, settings: Mapping[str, Any]) -> Plan:
         cycles=table.get("cycles", False),
         disconnected=table.get("disconnected", False),
         warnings=warnings,
+        selective=not table.keys()
+        & {"range", "bounds", "stop_after", "at", "depth", "max_branches", "jumps"},
     )
 
 

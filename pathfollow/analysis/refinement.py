@@ -32,6 +32,7 @@ class Refined(Generic[Answer]):
     change: float | None = None
     before: float | None = None
     interrupted: bool = False
+    halvings: int = 0
 
     @property
     def fall(self) -> float | None:
@@ -56,10 +57,14 @@ class Refined(Generic[Answer]):
         )
         return [f"the mesh has not converged: its last halving changed {size}. Try more divisions."]
 
-    def summary(self, mesh: MeshSummary | None) -> MeshSummary | None:
+    def summary(self, mesh: MeshSummary | None, first_only: bool = False) -> MeshSummary | None:
         if mesh is None or self.change is None or not self.settled:
             return mesh
-        return replace(mesh, error=self.change / (min(max(self.fall - 1, 1), GAIN) if self.fall else GAIN))
+        return replace(
+            mesh,
+            first_only=first_only or None,
+            error=self.change / (min(max(self.fall - 1, 1), GAIN) if self.fall else GAIN),
+        )
 
 
 def refined(
@@ -68,22 +73,25 @@ def refined(
     change: Callable[[Answer, Answer], float],
     interrupted: Callable[[Answer], bool] = lambda answer: False,
     cheap: Callable[[Answer], bool] = lambda answer: False,
+    since: Refined[Answer] | None = None,
 ) -> Refined[Answer]:
     """`solve` takes the number of halvings, and `change` compares a coarse answer with a fine one.
 
-    While an answer is `cheap`, the halvings may go on for longer.
+    While an answer is `cheap`, the halvings may go on for longer. With `since`, they begin by
+    repeating the last one of that refinement.
     """
-    result = Refined(solve(0))
+    first = max(since.halvings - 1, 0) if since else 0
+    result = Refined(solve(first), since.before if since else None, halvings=first)
     if not model._refinable:
         return result
-    for halvings in range(1, MAX_CHEAP_HALVINGS + 1):
+    for halvings in range(first + 1, MAX_CHEAP_HALVINGS + 1):
         try:
             fine = None if interrupted(result.answer) else solve(halvings)
         except KeyboardInterrupt:
             fine = None
         if fine is None or interrupted(fine):
             return replace(result, interrupted=True)
-        result = Refined(fine, change(result.answer, fine), result.change)
+        result = Refined(fine, change(result.answer, fine), result.change, halvings=halvings)
         if result.settled or (halvings >= MAX_HALVINGS and not cheap(fine)):
             break
     return result

@@ -59,7 +59,9 @@ def sensitivity(
         # An imperfect path is followed past its collapse, or as far as the perfect one went.
         reach = np.concatenate([branch.parameter for branch in diagram.branches])
         span = plan.span if plan.width < np.inf else (float(reach.min()), float(reach.max()))
-        one = replace(plan, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[])
+        one = replace(
+            plan, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False
+        )
         runs, warnings = [], list(diagram.warnings)
         for share in sorted([*SHARES, *np.negative(SHARES).tolist()]):
             shown = abs(share) in DRAWN

@@ -20,6 +20,8 @@ from pathfollow.models.variables import VariablesProblem
 from pathfollow.results.history import History
 
 TOLERANCE = 1e-8
+OVERRATED = 100  # the absolute tolerance allows for a size that was guessed this many times too large
+STILL = 1e-12  # a variable that stays below this share of its size is round-off
 STRETCHES = 50  # the run is cut into these, each begun by a tap if there is a disturbance
 SAMPLES = 4000
 MAX_STEPS = 300_000
@@ -71,7 +73,16 @@ def simulate(
             raise InputError(f"time: it is {duration:g}. Give a positive duration.")
         if disturbance is None:
             disturbance = TAP * bool(np.abs(problem.residual(point) / problem.scales).max() < TAP * rate)
-        times, points, trouble = _integrate(problem, point, levels, duration, disturbance, progress)
+        # The error allowed in a variable is a share of its size, which only the run itself can confirm.
+        sizes = problem.scales
+        times, points, trouble = _integrate(problem, point, levels, duration, disturbance, sizes, progress)
+        seen = np.abs(points[:, :-1]).max(axis=0)
+        overrated = (seen < sizes / OVERRATED) & (seen > STILL * sizes)
+        if overrated.any() and not trouble:
+            sizes = np.where(overrated, seen, sizes)
+            times, points, trouble = _integrate(
+                problem, point, levels, duration, disturbance, sizes, progress
+            )
         return History(
             title=model.name,
             time=times,
@@ -110,6 +121,7 @@ def _integrate(
     levels: list[float],
     duration: float,
     tap: float,
+    sizes: Array,
     progress: Progress | None,
 ) -> tuple[Array, Array, str]:
     """The times, the points, and why it stopped short if it did."""
@@ -137,7 +149,7 @@ def _integrate(
         for begin, end in pairwise(edges):
             state = state + tap * problem.scales * generator.uniform(-1, 1, len(state))
             solver = method(
-                rates, begin, state, end, jac=jacobian, rtol=TOLERANCE, atol=TOLERANCE / 100 * problem.scales
+                rates, begin, state, end, jac=jacobian, rtol=TOLERANCE, atol=TOLERANCE / OVERRATED * sizes
             )
             while solver.status == "running" and not trouble:
                 failure, steps = solver.step(), steps + 1

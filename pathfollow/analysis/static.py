@@ -8,9 +8,10 @@ import numpy as np
 
 from pathfollow.analysis.agreement import SMALL
 from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.linear_estimate import buckling_load
 from pathfollow.analysis.plan import NO_RANGE, Plan
-from pathfollow.analysis.refinement import is_small, refined
-from pathfollow.analysis.survey import survey
+from pathfollow.analysis.refinement import Refined, is_small, refined
+from pathfollow.analysis.survey import Surveyor
 from pathfollow.analysis.trace import Progress
 from pathfollow.arrays import Array
 from pathfollow.continuation.corrector import Tally
@@ -22,13 +23,16 @@ from pathfollow.results.ends import END_MEANINGS
 from pathfollow.results.statics import Statics
 from pathfollow.structure.forces import Equilibrium, Theory
 from pathfollow.structure.linear import LinearTheory
-from pathfollow.structure.loads import GROWING
+from pathfollow.structure.loads import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
 from pathfollow.structure.problem import StructureProblem
 from pathfollow.structure.quantities import by_node
 from pathfollow.structure.tables import DISPLACEMENTS, FORCES
 
 NEGLIGIBLE = 1e-5
+FAR_BELOW = (
+    5.0  # times: under a load this far below the linear buckling load, the mesh hardly affects stability
+)
 
 
 @dataclass(frozen=True)
@@ -54,28 +58,40 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
         with located("theory"):
             chosen = cast(Theory, keyword(theory, get_args(Theory), "theory"))
         tally = Tally(on_step=progress)
-        outcome = refined(
-            model, lambda halvings: _solve(model, chosen, halvings, tally), _change, cheap=is_small
+        if chosen != "nonlinear":
+            model._check_stiff()
+        buckling = (
+            Refined(None) if model._slack else buckling_load(model, -1 if model._load < 0 else 1, tally)
         )
+        light = not model._slack and FAR_BELOW * abs(model._load) < abs(buckling.answer or math.inf)
+        safe: Statics | None = None
+
+        def solve(halvings: int) -> Statics:
+            nonlocal safe
+            problem = model._problem("load", NO_RANGE, halvings)
+            reach = _Reach(None) if safe else _follow(problem, model._load, tally, light)
+            result = _solve(model, problem, chosen, reach, buckling.answer)
+            if light and chosen != "nonlinear" and not (result.warnings or problem.is_loaded(CONSTANT)):
+                safe = result  # so near to linear, the nonlinear path need not be followed on finer meshes
+            return result
+
+        outcome = refined(model, solve, _change, cheap=is_small)
         result = outcome.answer
-        warnings = [*model._doubts, *result.warnings, *outcome.warnings]
+        warnings = [*model._doubts, *result.warnings, *(outcome.warnings or buckling.warnings)]
         return replace(result, mesh=outcome.summary(result.mesh), warnings=warnings)
 
 
-def _solve(model: Structure, theory: Theory, halvings: int, tally: Tally) -> Statics:
-    problem, load = model._problem("load", NO_RANGE, halvings), model._load
-    if theory != "nonlinear":
-        model._check_stiff()
-    reach = _follow(problem, load, tally)
-    linear = None if problem.slack else LinearTheory(problem)
-    buckling = linear.first_factor(-1 if load < 0 else 1, tally) if linear else None
+def _solve(
+    model: Structure, problem: StructureProblem, theory: Theory, reach: _Reach, buckling: float | None
+) -> Statics:
+    load = model._load
     warnings = [reach.trouble] if reach.trouble else []
     if theory == "nonlinear":
         if reach.point is None:
             raise SolveError(reach.trouble)
         state, load = Equilibrium.nonlinear(problem, reach.point), float(reach.point[-1])
     else:
-        assert linear
+        linear = LinearTheory(problem)
         solution, geometric = (
             (linear.first_order(load), None) if theory == "linear" else linear.second_order(load)
         )
@@ -106,13 +122,15 @@ def _solve(model: Structure, theory: Theory, halvings: int, tally: Tally) -> Sta
     )
 
 
-def _follow(problem: StructureProblem, load: float, tally: Tally) -> _Reach:
+def _follow(problem: StructureProblem, load: float, tally: Tally, light: bool) -> _Reach:
+    """A `light` load may be reached in one step, if the path and its eigenvalues allow."""
     try:
         if not (load and problem.is_loaded(GROWING)):
             state = problem.preloaded(tally)
             return _Reach(np.append(state[:-1], load), None, " ".join(problem.warnings))
         span = min(load, 0), max(load, 0)
-        found = survey(problem, Plan("load", span, (1 if load > 0 else -1,), stop_after=1, depth=0), tally)
+        plan = Plan("load", span, (1 if load > 0 else -1,), stop_after=1, depth=0)
+        found = Surveyor(problem, replace(plan, least_steps=1) if light else plan, tally).first_paths()
     except SolveError as error:
         return _Reach(None, None, str(error))
     track = found.network.tracks[0]
@@ -168,16 +186,12 @@ def _change(coarse: Statics, fine: Statics) -> float:
         moments += [abs(member.largest_moment or 0) / size for member in result.members]
         # Each kind is judged on its own scale, unless it is mere round-off beside the others.
         floor = NEGLIGIBLE * max(map(abs, axial + shear + moments), default=0)
-        loads = (
-            [result.critical_load or 0],
-            [result.linear_buckling or 0] * bool(coarse.linear_buckling and fine.linear_buckling),
-        )
         sets = (
             [*moves, result._largest_displacement()],
             [*axial, floor],
             [*shear, floor],
             [*moments, floor],
-            *loads,
+            [result.critical_load or 0],
         )
         return [np.array(each) for each in sets]
 

@@ -4,64 +4,109 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Unpack
 
 import numpy as np
 
-from pathfollow.analysis.agreement import disagreement
+from pathfollow.analysis.agreement import disagreement, first_disagreement
 from pathfollow.analysis.charting import Chart
 from pathfollow.analysis.guard import analysing
 from pathfollow.analysis.landscape import landscape, scenery
+from pathfollow.analysis.linear_estimate import linear_estimate
 from pathfollow.analysis.plan import Plan, make_plan, read_box
 from pathfollow.analysis.refinement import Refined, refined
-from pathfollow.analysis.response import first_order
-from pathfollow.analysis.survey import Survey, survey
+from pathfollow.analysis.survey import Survey, Surveyor
 from pathfollow.continuation.corrector import Tally
 from pathfollow.errors import InputError
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.paths import Work
-from pathfollow.structure.linear import LinearTheory
-from pathfollow.structure.problem import StructureProblem
+from pathfollow.results.text import figure
 
-ESTIMATED_SIZE = 2500  # unknowns: for a larger structure, linear buckling is left to buckle and compare
+Change = Callable[[Survey, Survey, list[str]], float]
 Progress = Callable[[int, float], None]
+Announce = Callable[[str], None]
 
 
-def trace(model: Model, *, progress: Progress | None = None, **settings: Unpack[TraceTable]) -> Diagram:
+def trace(
+    model: Model,
+    *,
+    progress: Progress | None = None,
+    announce: Announce | None = None,
+    **settings: Unpack[TraceTable],
+) -> Diagram:
     """Follow the equilibrium paths of a model, and locate and classify their critical points.
 
     The settings are the keys of the model's [trace] table, and override it. `progress` is called
-    after each step with the number of steps and the parameter's value. If the run is interrupted
-    or a path cannot be finished, the diagram holds what was traced, and `finished` is false.
+    after each step with the number of steps and the parameter's value. `announce` is called with a
+    sentence as soon as the first loss of stability is known. If the run is interrupted or a path
+    cannot be finished, the diagram holds what was traced, and `finished` is false.
+
+        diagram = pathfollow.trace(pathfollow.load("lee-frame"), announce=print)
     """
     with analysing(model):
-        return traced(model, make_plan(model, settings), Tally(on_step=progress))[1]
+        return traced(model, make_plan(model, settings), Tally(on_step=progress), announce)[1]
 
 
-def converged_survey(model: Model, plan: Plan, tally: Tally) -> Refined[Survey]:
-    def solve(halvings: int) -> Survey:
+def converged_survey(
+    model: Model, plan: Plan, tally: Tally, announce: Announce | None = None
+) -> Refined[Survey]:
+    """The first critical load chooses the mesh, and the diagram is traced once.
+
+    Limits that the user set make the rest of the first path count too, and marks the whole diagram.
+    """
+    if plan.disconnected and plan.width == np.inf:
+        raise InputError("trace.disconnected: it needs a range, and a box to search. Give them.")
+
+    @lru_cache(maxsize=2)
+    def surveyor(halvings: int) -> Surveyor:
         problem = model._problem(plan.parameter, plan.span, halvings)
-        if plan.disconnected and plan.width == np.inf:
-            raise InputError("trace.disconnected: it needs a range, and a box to search. Give them.")
-        return replace(
-            survey(problem, plan, tally, read_box(model, problem) if plan.disconnected else None),
-            halvings=halvings,
+        return Surveyor(
+            problem, plan, tally, read_box(model, problem) if plan.disconnected else None, halvings
         )
 
-    return refined(
-        model,
-        solve,
-        lambda coarse, fine: disagreement(coarse, fine, plan.watch or fine.telling()),
-        lambda each: each.network.interrupted,
-    )
+    def refine(
+        solve: Callable[[int], Survey], change: Change, since: Refined[Survey] | None = None
+    ) -> Refined[Survey]:
+        return refined(
+            model,
+            solve,
+            lambda coarse, fine: change(coarse, fine, plan.watch or fine.telling()),
+            lambda each: each.network.interrupted,
+            since=since,
+        )
+
+    outcome = refine(lambda halvings: surveyor(halvings).first_paths(1), first_disagreement)
+    if announce and outcome.settled and not outcome.interrupted:
+        for sentence in _first_losses(outcome.answer):
+            announce(sentence)
+    if not (plan.selective or outcome.interrupted):
+        outcome = refine(
+            lambda n: surveyor(n).whole if plan.at else surveyor(n).first_paths(), disagreement, outcome
+        )
+    outcome.answer.network.interrupted |= outcome.interrupted
+    return replace(outcome, answer=surveyor(outcome.halvings).whole)
 
 
-def traced(model: Model, plan: Plan, tally: Tally) -> tuple[Survey, Diagram]:
+def _first_losses(found: Survey) -> list[str]:
+    if found.problem.lost_on_the_way():
+        return []
+    return [
+        f"Stability is first lost at {found.problem.parameter} {figure(point.sample.parameter, 5)} "
+        f"({'Hopf' if point.kind == 'hopf' else point.kind} point)."
+        for track in found.first_tracks
+        for point in list(track.points.values())[:1]
+        if not point.before and point.after
+    ]
+
+
+def traced(
+    model: Model, plan: Plan, tally: Tally, announce: Announce | None = None
+) -> tuple[Survey, Diagram]:
     started = time.perf_counter()
-    outcome = converged_survey(model, plan, tally)
+    outcome = converged_survey(model, plan, tally, announce)
     found = outcome.answer
-    found.network.interrupted |= outcome.interrupted
     chart = Chart(found, plan.watch or found.telling())
     points, turns = chart.points(plan.jumps), chart.snap_backs()
     extras: dict[str, Any] = {}
@@ -70,7 +115,7 @@ def traced(model: Model, plan: Plan, tally: Tally) -> tuple[Survey, Diagram]:
             extras = {
                 "landscape": landscape(found),
                 "scenery": scenery(found),
-                **_linear(found, chart.watch, tally),
+                **linear_estimate(model, found, chart.watch, tally),
             }
     return found, Diagram(
         title=model.name,
@@ -85,24 +130,8 @@ def traced(model: Model, plan: Plan, tally: Tally) -> tuple[Survey, Diagram]:
         interrupted=found.network.interrupted,
         lost_before=found.problem.lost_on_the_way(),
         **extras,
-        mesh=outcome.summary(found.problem.mesh_summary()),
+        mesh=outcome.summary(found.problem.mesh_summary(), first_only=plan.selective),
         sketch=found.problem.sketch(),
         warnings=[*plan.warnings, *chart.warnings, *outcome.warnings],
         work=Work(tally.steps, tally.factorizations, time.perf_counter() - started),
     )
-
-
-def _linear(found: Survey, watch: list[str], tally: Tally) -> dict[str, Any]:
-    """The linear response, and the linear estimate of the first critical load, on the same mesh."""
-    problem, first = found.problem, next(iter(found.network.points), None)
-    if (
-        not (isinstance(problem, StructureProblem) and problem.parameter == "load")
-        or problem.slack
-        or problem.mesh.size > ESTIMATED_SIZE
-    ):
-        return {}
-    theory = LinearTheory(problem)
-    loads = [sample.parameter for track in found.first_tracks for sample in track.samples]
-    line = np.array([theory.point(theory.first_order(load)) for load in (min(loads), max(loads))])
-    buckling = theory.first_factor(1 if first.sample.parameter > 0 else -1, tally) if first else None
-    return {"linear": first_order(problem, watch, line, problem.rest()), "linear_buckling": buckling}

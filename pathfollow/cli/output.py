@@ -1,6 +1,7 @@
 """What a command shows while it runs, and what it prints and writes at the end."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -35,9 +36,10 @@ def run(
     """
     from pathfollow.files import result_file
 
-    with _progress(counting=analyse.__name__ == "sweep") as show_step:
+    with _progress(counting=analyse.__name__ == "sweep") as (show_step, announce):
         loaded = pathfollow.load(model, **(overrides or {}))
         settings = {key: value(loaded) if callable(value) else value for key, value in settings.items()}
+        settings |= {"announce": announce} if analyse.__name__ == "trace" else {}
         result = analyse(loaded, **settings, **({"progress": show_step} if stepping else {}))
     text = result_file.as_json(result) if as_json else "\n\n".join(filter(None, result._summary()))
     try:
@@ -68,10 +70,19 @@ def folder_for(model: str, out: Path | None, as_json: bool) -> Path | None:
 
 
 @contextmanager
-def _progress(counting: bool) -> Iterator[Callable[[int, float], None]]:
-    """Its function takes the steps and the parameter or, if `counting`, the runs done and planned."""
+def _progress(counting: bool) -> Iterator[tuple[Callable[[int, float], None], Callable[[str], None]]]:
+    """The first function takes the steps and the parameter or, if `counting`, the runs done and planned.
+
+    The second takes an early answer. A run that ends within a moment shows neither.
+    """
     started = logged = time.monotonic()
     bar: Any = None
+
+    def announce(sentence: str) -> None:
+        wait = max(started + QUIET - time.monotonic(), 0)
+        timer = threading.Timer(wait, lambda: print(sentence, file=sys.stderr, flush=True))
+        timer.start()
+        stack.callback(timer.cancel)
 
     def show(done: int, other: float) -> None:
         nonlocal logged, bar
@@ -93,4 +104,4 @@ def _progress(counting: bool) -> Iterator[Callable[[int, float], None]]:
             print(text, file=sys.stderr, flush=True)
 
     with ExitStack() as stack:
-        yield show
+        yield show, announce

@@ -10,6 +10,17 @@ from pathfollow.linalg.bordered import Bordered
 ACROSS = 1e-7
 ONWARD = 1e-5
 PARALLEL = 0.05  # radians
+POLE = 10.0  # a matrix that grows by this factor over the last short stretch is on its way to infinity
+
+
+def at_pole(corrector: Corrector, current: Sample) -> bool:
+    """Whether the equations have no finite value just ahead, as where a parameter divides them."""
+    behind = current.point - ONWARD * current.rate / current.metric.norm(current.tangent)
+    try:
+        here, there = (np.abs(corrector.linearize(each).matrix.values) for each in (current.point, behind))
+    except Rejected:
+        return False
+    return here.max() > POLE * there.max()
 
 
 def turn_corner(corrector: Corrector, current: Sample) -> tuple[list[Critical], Sample, float] | None:

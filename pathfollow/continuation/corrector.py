@@ -8,6 +8,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc
+from pathfollow.continuation.images import Subspace
 from pathfollow.continuation.metric import Metric
 from pathfollow.continuation.spectrum import Spectrum
 from pathfollow.continuation.stations import Sample
@@ -64,12 +65,29 @@ class Converged:
 
 
 @dataclass(frozen=True)
+class Probe:
+    """An interpolated state, which may be no equilibrium. `count` is the number of its factorisation."""
+
+    sample: Sample
+    linearization: Linearization
+    factorization: Factorization
+    count: int
+
+
+@dataclass(frozen=True)
 class Corrector:
-    """`floor` is the margin below which a mode counts as neutral."""
+    """`floor` is the margin below which a mode counts as neutral.
+
+    `subspace` keeps a branch within its own symmetry, which round-off would break.
+    """
 
     system: System
     tally: Tally
     floor: float = 0.0
+    subspace: Subspace | None = None
+
+    def symmetrised(self, increment: Array) -> Array:
+        return increment if self.subspace is None else self.subspace.increments @ increment
 
     def linearize(self, point: Array) -> Linearization:
         try:
@@ -92,6 +110,7 @@ class Corrector:
 
     def converge(self, point: Array, normal: Array, metric: Metric, leash: float, precise: bool) -> Converged:
         """Correct `point` within the plane of `normal`, moving no farther than `leash`."""
+        point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
             if stale < keep:
@@ -102,7 +121,7 @@ class Corrector:
                 (linearization, factorization), stale = self.factorize(point), 0.0
                 keep = REUSE * leash if factorization.costly and self.tally.reusing else 0.0
                 bordered = _bordered(linearization, factorization, normal)
-            increment = bordered.solve_one(-linearization.residual)
+            increment = self.symmetrised(bordered.solve_one(-linearization.residual))
             size = metric.norm(increment)
             travelled += size
             if not travelled <= leash + EXACT:
@@ -153,11 +172,14 @@ class Corrector:
                 return self.settle(found.point, normal, metric, leash, spectrum, precise)[0], found.iterations
             if change < SETTLED:
                 break
+        tangent = self.symmetrised(tangent)
         length = metric.norm(tangent[:, 0])
         if not 0 < length < math.inf:
             raise Rejected
         unit = tangent[:, 0] / length
-        sample = Sample(found.point, unit, found.linearization.rate(unit), spectrum.above(self.floor), metric)
+        sample = Sample(
+            found.point, unit, found.linearization.rate(unit), spectrum.above(self.floor, near), metric
+        )
         return sample, found.iterations
 
     def within(self, arc: Arc, t: float) -> Sample:
@@ -168,12 +190,21 @@ class Corrector:
             raise Rejected
         return sample
 
-    def probe(self, arc: Arc, t: float, near: Spectrum, extra: int = 0) -> tuple[Sample, Linearization]:
+    def probe(self, arc: Arc, t: float, near: Spectrum, extra: int = 0) -> Probe:
         """The arc itself at `t`, uncorrected. At a bifurcation Newton would wander along the mode."""
         point = arc.point(t)
         linearization, factorization = self.factorize(point)
         spectrum = self.system.spectrum(linearization, factorization, near, True, extra)
-        return Sample(point, arc.tangent(t), arc.rate(t), spectrum, arc.metric), linearization
+        sample = Sample(point, arc.tangent(t), arc.rate(t), spectrum, arc.metric)
+        return Probe(sample, linearization, factorization, self.tally.factorizations)
+
+    def factorization_at(self, probe: Probe) -> Factorization:
+        """A sparse factorisation lasts only until the next."""
+        current = probe.count == self.tally.factorizations
+        return probe.factorization if current else self.factorize(probe.sample.point)[1]
+
+    def bordered_at(self, probe: Probe, normal: Array) -> Bordered:
+        return _bordered(probe.linearization, self.factorization_at(probe), normal)
 
 
 def _bordered(linearization: Linearization, factorization: Factorization, normal: Array) -> Bordered:

@@ -10,10 +10,9 @@ import numpy as np
 from pathfollow.continuation.arc import Arc
 from pathfollow.continuation.stations import Sample
 
-LEVEL = 1e-9  # a climb below this at both ends is round-off on a level path
 DIP_SAFETY = 2.5  # a parabola's sag is trusted only to within this factor
 BULGE_SAFETY = 1.5  # and a bulge away from zero may be the first half of an S
-RESOLVED = 1e-12  # of the parameter's scale
+RESOLVED = 1e-3  # of the least climb that has a sign
 
 Measure = Callable[[Sample], float]
 Neighbour = tuple[float, Sample]  # a third sample, by its position t along the arc
@@ -42,23 +41,26 @@ class Crossing:
         return t
 
 
-def crossings(left: Sample, right: Sample) -> list[Crossing]:
-    """Every sign change between the two, the first to happen in front."""
+def crossings(left: Sample, right: Sample, level: float) -> list[Crossing]:
+    """Every sign change between the two, the first to happen in front. A climb below `level` has no sign."""
     before, after = left.unstable, right.unstable
     rungs = range(before, after) if after > before else range(before - 1, after - 1, -1)
     found = [Crossing(partial(_rung, index)) for index in rungs]
+    if left.spectrum.neutral:  # a mode that shows its sign at last has crossed nothing here
+        found = [each for each in found if abs(each.measure(left)) != left.spectrum.nearest]
     margins = left.spectrum.margins
     if before and len(margins) > 1:
         # One mode may lose stability while another regains it, which leaves the count as it was.
         changed = margins * left.spectrum.carried_to(right.spectrum) < 0
+        changed &= np.abs(margins) > left.spectrum.nearest * left.spectrum.neutral
         if (margins[changed] < 0).any() and (margins[changed] > 0).any():
             found = [Crossing(partial(_carried, left, mode)) for mode in np.flatnonzero(changed)] + found
-    if left.tangent[-1] * right.tangent[-1] < 0 and max(abs(left.climb), abs(right.climb)) > LEVEL:
+    if left.tangent[-1] * right.tangent[-1] < 0 and max(abs(left.climb), abs(right.climb)) > level:
         found.append(Crossing(_climb, turn=True))
     return found
 
 
-def dip(arc: Arc, neighbours: Sequence[Neighbour]) -> float | None:
+def dip(arc: Arc, neighbours: Sequence[Neighbour], level: float) -> float | None:
     """Where a quantity of one sign at both ends may yet touch zero between them; None if none may."""
     left, right = arc.left, arc.right
     parabolas = []
@@ -70,7 +72,7 @@ def dip(arc: Arc, neighbours: Sequence[Neighbour]) -> float | None:
     # The arc's own cubic says how the parameter's rate varies inside it.
     start, end = float(left.tangent[-1]) * arc.speeds[0], float(right.tangent[-1]) * arc.speeds[1]
     curvature = 3 * (start + end - 2 * float(arc.chord[-1]))
-    if abs(curvature) > RESOLVED * arc.metric.parameter_scale:
+    if abs(curvature) > RESOLVED * level * arc.metric.parameter_scale:
         parabolas.append((start, end, curvature))
     for start, end, curvature in parabolas:
         if not start * end > 0:

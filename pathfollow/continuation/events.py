@@ -35,15 +35,17 @@ def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterat
         right = pending[-1]
         arc = step if left is step.left and right is step.right else Arc(system, left, right, metric)
         neighbours = _neighbours(corrector, arc, behind[::-1], pending[-2::-1])
-        if found := crossings(left, right):
+        if found := crossings(left, right, system.level):
             cuts += 1
-            cut = _close_in(corrector, arc, found[0], neighbours, standoff, cuts % BISECT_EVERY == 0)
+            # A turn is a simple root even where a symmetry makes a margin's root multiple.
+            leading = found[-1] if found[-1].turn else found[0]
+            cut = _close_in(corrector, arc, leading, neighbours, standoff, cuts % BISECT_EVERY == 0)
             if cut:
                 pending.append(cut)
                 continue
             cuts = 0
             yield from locate(corrector, arc, found, neighbours)
-        elif (t := dip(arc, neighbours)) is not None:
+        elif (t := dip(arc, neighbours, system.level)) is not None:
             if arc.length > LEAST_DIP:
                 # Off the vertex, which may be an exactly singular point.
                 pending.append(corrector.within(arc, min(max(t, 0.15), 0.85) + 0.031))

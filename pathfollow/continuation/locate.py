@@ -1,41 +1,56 @@
 """Finding and classifying the critical points inside a tight bracket."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc
-from pathfollow.continuation.corrector import Corrector, Rejected
+from pathfollow.continuation.corrector import Corrector, Probe, Rejected
 from pathfollow.continuation.crossings import Crossing, Neighbour
+from pathfollow.continuation.invariant import VANISHED, checked_point, checked_sample, vanished_modes
 from pathfollow.continuation.roots import bracketed_root
 from pathfollow.continuation.stations import Critical, Sample
-from pathfollow.continuation.system import Linearization, System
 
 TOLERANCE = 1e-11  # in the path's metric
-VANISHED = 1e-4  # a margin this small, against its size at the bracket's ends, is zero at the point
-AT_THE_TURN = 0.02  # the same for the climb, which the cubic gives less accurately
+AT_THE_TURN = 0.02  # a climb this small, against that at the bracket's ends, is zero
+FEW = 4  # crossings: a larger cluster is located only as far as it is asked for
 
 
 @dataclass(frozen=True)
 class _Root:
     t: float
-    sample: Sample
-    linearization: Linearization
+    probe: Probe
+
+    @property
+    def sample(self) -> Sample:
+        return self.probe.sample
 
 
 def locate(
     corrector: Corrector, arc: Arc, found: Sequence[Crossing], neighbours: Sequence[Neighbour]
-) -> Iterator[Critical | Sample]:
-    """Yield the critical points on the arc, with a sample between any two.
+) -> Iterable[Critical | Sample]:
+    """The critical points on the arc, with a sample between any two.
 
     Raises Rejected if they do not explain the change in the unstable count, or if a bifurcation
-    proves to be a gap between two paths.
+    proves to be a gap between two paths. Then the other points on the arc are false too.
     """
+    if len(found) > FEW:
+        return _in_order(corrector, arc, found, neighbours)
+    try:
+        return list(_in_order(corrector, arc, found, neighbours))
+    except Rejected:
+        if len(found) == 1 or not found[-1].turn:
+            raise
+    # Where a branch passes through a more symmetric state, a margin's root is multiple, and the turn places it better.
+    return list(_in_order(corrector, arc, [found[-1], *found[:-1]], neighbours))
+
+
+def _in_order(
+    corrector: Corrector, arc: Arc, found: Sequence[Crossing], neighbours: Sequence[Neighbour]
+) -> Iterator[Critical | Sample]:
     turn = None
     if any(crossing.turn for crossing in found):
         turn = bracketed_root(partial(_climb_on, arc), _climb_on(arc, 0), _climb_on(arc, 1), 1e-13)
@@ -51,7 +66,6 @@ def locate(
 
     pending, before = list(found), arc.left.unstable
     while pending:
-        # Each is located only when it is asked for: a trace may stop at the first of a cluster.
         first = pending[0]
         for crossing in pending[1:]:
             root = root_of(first)
@@ -60,10 +74,11 @@ def locate(
                 first = crossing
         root = root_of(first)
         pending = [each for each in pending if each is not first and not _vanishes(each, arc, root)]
-        point, beyond = _classify(corrector.system, arc, root, before), arc.right
+        point, beyond = _classify(corrector, arc, root, before), arc.right
         if pending:
             following = min(_estimate(each, root, arc.right) or root_of(each).t for each in pending)
-            beyond = corrector.probe(arc, (root.t + following) / 2, root.sample.spectrum)[0]
+            between = corrector.probe(arc, (root.t + following) / 2, root.sample.spectrum)
+            beyond = checked_sample(corrector, between, arc)
         if point.after != beyond.unstable:
             raise Rejected
         yield point
@@ -90,7 +105,7 @@ def _find(corrector: Corrector, arc: Arc, crossing: Crossing, guess: float | Non
     def visit(t: float) -> _Root:
         nonlocal near
         if t not in roots:
-            roots[t] = _Root(t, *corrector.probe(arc, t, near, extra))
+            roots[t] = _Root(t, corrector.probe(arc, t, near, extra))
             near = roots[t].sample.spectrum
         return roots[t]
 
@@ -109,22 +124,20 @@ def _climb_on(arc: Arc, t: float) -> float:
     return float(arc.tangent(t)[-1])
 
 
-def _classify(system: System, arc: Arc, root: _Root, before: int) -> Critical:
-    sample, spectrum = root.sample, root.sample.spectrum
+def _classify(corrector: Corrector, arc: Arc, root: _Root, before: int) -> Critical:
+    system, sample, spectrum = corrector.system, root.sample, root.sample.spectrum
     first, last = spectrum.carried_to(arc.left.spectrum), spectrum.carried_to(arc.right.spectrum)
     ends = np.fmax(np.abs(first), np.abs(last))
-    vanished = np.abs(spectrum.margins) <= VANISHED * ends
-    if not vanished.any():
-        raise Rejected  # the margin jumped across zero: a kink, a pole, or two different paths
+    vanished = vanished_modes(root.probe, arc, root.t)
     # A mode that is tracked at only one end came from, or went to, the other side.
     first, last = np.where(np.isnan(first), -last, first), np.where(np.isnan(last), -first, last)
     first, last, ends = first[vanished], last[vanished], ends[vanished]
     after = before + int(np.count_nonzero(last < 0) - np.count_nonzero(first < 0))
     modes, adjoint, frequency = system.softening(
-        root.linearization, spectrum, vanished, 10 * VANISHED * ends.max()
+        root.probe.linearization, spectrum, vanished, 10 * VANISHED * ends.max()
     )
 
-    level = abs(sample.climb) <= AT_THE_TURN * max(abs(arc.left.climb), abs(arc.right.climb))
+    level = abs(sample.climb) <= AT_THE_TURN * max(abs(arc.left.climb), abs(arc.right.climb)) + system.level
     along = np.abs((sample.tangent[:-1] * spectrum.weights**2) @ spectrum.modes[:, vanished])
     crossed = first * last < 0
     touched = ~crossed & (not spectrum.paired)
@@ -134,19 +147,9 @@ def _classify(system: System, arc: Arc, root: _Root, before: int) -> Critical:
     else:  # a pitchfork met along its buckled branch: the margin grows with the parameter's retreat
         retreat = max(abs(end.parameter - sample.parameter) for end in (arc.left, arc.right))
         stiffness = float(ends.max()) / max(retreat / arc.metric.parameter_scale, np.finfo(float).eps)
-    if not frequency and _imperfection(root, modes, adjoint, folds) > system.perfect * stiffness:
-        raise Rejected
 
     unstable = before - int(np.count_nonzero(first < 0))
     sample = replace(sample, spectrum=replace(spectrum, unstable=unstable))
     kind: Any = "hopf" if frequency else "limit" if folds and modes.shape[1] == 1 else "bifurcation"
-    return Critical(sample, kind, modes, adjoint, before, after, stiffness, folds, frequency=frequency)
-
-
-def _imperfection(root: _Root, modes: Array, adjoint: Array, folds: bool) -> float:
-    """The force along the modes that it takes to hold the point there: zero at a true bifurcation."""
-    force = adjoint.T @ root.linearization.residual
-    if folds:
-        load = adjoint.T @ root.linearization.slope
-        force -= load * (load @ force) / (load @ load or math.inf)
-    return float(np.abs(root.sample.spectrum.weights * (modes @ force)).max())
+    point = Critical(sample, kind, modes, adjoint, before, after, stiffness, folds, frequency=frequency)
+    return checked_point(corrector, root.probe, arc, point)

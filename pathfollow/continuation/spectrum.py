@@ -53,13 +53,19 @@ class Spectrum:
         carried = emphasis @ other.margins / (emphasis.sum(axis=1) + np.finfo(float).tiny)
         return np.where(overlap.sum(axis=1) > 0.5, carried, np.nan)
 
-    def above(self, floor: float) -> "Spectrum":
-        """Count margins within `floor` of zero as neutral: their sign is round-off."""
+    def above(self, floor: float, near: "Spectrum | None") -> "Spectrum":
+        """Count margins within `floor` of zero as neutral. Their sign is round-off, so they keep that of `near`."""
         if self.nearest >= floor:
             return self
-        neutral = np.abs(self.margins) < floor
-        unstable = self.unstable - int(np.count_nonzero(self.margins[neutral] < 0))
-        return replace(self, unstable=unstable, margins=np.where(neutral, floor, self.margins), neutral=True)
+        neutral, margins = np.abs(self.margins) < floor, self.margins.copy()
+        was_negative = (
+            np.count_nonzero(self.carried_to(near)[neutral] < -0.99 * floor)
+            if near and near.modes.size
+            else 0
+        )
+        margins[neutral] = np.where(np.arange(np.count_nonzero(neutral)) < was_negative, -floor, floor)
+        unstable = self.unstable + int(was_negative - np.count_nonzero(self.margins[neutral] < 0))
+        return replace(self, unstable=unstable, margins=margins, neutral=True)
 
     def without_modes(self) -> "Spectrum":
         """What is worth keeping for every step of a long path."""

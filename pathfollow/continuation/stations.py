@@ -6,6 +6,7 @@ from typing import Literal
 from pathfollow.arrays import Array
 from pathfollow.continuation.metric import Metric
 from pathfollow.continuation.spectrum import Spectrum
+from pathfollow.continuation.system import Symmetry
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,9 @@ class Critical:
     folds: bool = False
     corner: bool = False
     frequency: float | None = None
+    copy_of: "Critical | None" = None
+    symmetry: Symmetry | None = None
+    """For a point that was not located itself: the one that was, and the symmetry that maps that on to this."""
 
     @property
     def multiplicity(self) -> int:

@@ -3,21 +3,24 @@
 All of them pierce a small ellipsoid round the point, drawn in its null space. Holding a place on
 the ellipsoid takes a force along the modes; the branches are the places where that force is zero.
 Nothing is truncated, so branches that only high-order terms tell apart are found too.
+Of the branches that a symmetry maps on to each other, only one is sought.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.linalg import null_space
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc
 from pathfollow.continuation.corrector import Corrector, Rejected
 from pathfollow.continuation.derived import Sprung
+from pathfollow.continuation.images import fixed_subspace, moves, sample_image
 from pathfollow.continuation.nullspace import NullSpace, leading_unknowns
 from pathfollow.continuation.stations import Critical, Gate, Sample
-from pathfollow.continuation.system import Linearization
+from pathfollow.continuation.system import Linearization, Symmetry
 from pathfollow.continuation.track import departure
 
 RADIUS = 0.02  # along the path, in its metric
@@ -43,17 +46,21 @@ class Exit:
 
 @dataclass
 class Exits:
-    """`known` are the two on the path that the point was found on."""
+    """`known` are the two on the path that the point was found on. `lost` says that a branch could not be started."""
 
     new: list[Exit] = field(default_factory=list)
     known: list[Exit] = field(default_factory=list)
     cone: bool = False
     complete: bool = False
+    lost: bool = False
 
 
 @dataclass(frozen=True)
 class _Place:
-    """A held state: its direction `z`, the holding force, and their derivatives with respect to z."""
+    """A held state: its direction `z`, the holding force, and their derivatives with respect to z.
+
+    The columns of `plane` are the directions in which z may move.
+    """
 
     z: Array
     point: Array
@@ -62,10 +69,15 @@ class _Place:
     jacobian: Array
     motion: Array
     flat: float
+    plane: Array
 
     @property
     def bordered(self) -> Array:
-        return np.vstack([self.jacobian / (np.abs(self.jacobian).max() or 1), self.z])
+        return np.vstack([self.jacobian / (np.abs(self.jacobian).max() or 1), self.z]) @ self.plane
+
+    def solve(self, right: Array) -> Array:
+        """The change of z that changes the relative force, and last the radius, by `right`."""
+        return self.plane @ np.linalg.lstsq(self.bordered, right, rcond=self.flat)[0]
 
     @property
     def firmness(self) -> float:
@@ -75,39 +87,68 @@ class _Place:
     @property
     def flat_directions(self) -> Array:
         _, values, directions = np.linalg.svd(self.bordered)
-        return directions[values < self.flat]
+        return directions[values < self.flat] @ self.plane.T
 
 
-def find_exits(corrector: Corrector, critical: Critical, clearance: float) -> Exits:
-    """`clearance` is the distance to the next critical point on the same path."""
+def find_exits(
+    corrector: Corrector, critical: Critical, clearance: float, symmetries: Sequence[Symmetry]
+) -> Exits:
+    """`clearance` is the distance to the next critical point on the same path.
+
+    `symmetries` are those that leave the point, and the path that it lies on, in place.
+    """
     exits = Exits()
     try:
         space = NullSpace(corrector, critical)
     except (Rejected, np.linalg.LinAlgError):
         return exits
+    radius, tries = min(RADIUS, 0.3 * clearance), 0
     for shrinking in range(SHRINKINGS):
         try:
-            found = _Ellipsoid(space, critical, min(RADIUS, 0.3 * clearance), 0.25**shrinking).exits()
+            found = _Ellipsoid(space, critical, symmetries, radius, 0.25**shrinking).exits()
         except (Rejected, np.linalg.LinAlgError):
             continue
-        if exits.new and found.cone and not exits.cone:  # it only looks round from so close
+        if (
+            exits.new and found.cone and not exits.cone and not exits.lost
+        ):  # it only looks round from so close
             return exits
-        if found.complete or found.cone or critical.multiplicity > SEARCHABLE:
+        if not found.lost and (found.complete or found.cone or critical.multiplicity > SEARCHABLE):
             return found
-        if exits.new:
-            return max(exits, found, key=lambda attempt: len(attempt.new))
-        exits = found
+        exits, tries = max(exits, found, key=_worth), tries + bool(found.new)
+        if tries > 1 + bool(found.lost):
+            break
     return exits
 
 
+def _worth(exits: Exits) -> tuple[bool, int]:
+    return bool(exits.known), len(exits.new)
+
+
 class _Ellipsoid:
-    def __init__(self, space: NullSpace, critical: Critical, radius: float, shrink: float) -> None:
+    """`actions` are the symmetries as maps of z."""
+
+    def __init__(
+        self,
+        space: NullSpace,
+        critical: Critical,
+        symmetries: Sequence[Symmetry],
+        radius: float,
+        shrink: float,
+    ) -> None:
         self.space, self.critical, self.corrector = space, critical, space.corrector
         self.metric, self.flat = critical.sample.metric, FLAT
         self.weights = 1 / self.corrector.system.scales
         self.radii = np.array([radius * shrink / self.metric.norm(axis) for axis in space.axes.T])
+        self.plane = np.eye(len(self.radii))
         if not critical.folds:
             self._balance(shrink)
+        actions = {each: space.coordinates(each.matrix @ space.axes) for each in symmetries}
+        # Round-off may have parted two modes that a symmetry mixes; it is then of no use here.
+        self.actions = (
+            actions if all(np.allclose(R.T @ R, self.plane, atol=1e-3) for R in actions.values()) else {}
+        )
+        mixed = sum((np.abs(R) for R in self.actions.values()), self.plane) > 1e-3
+        self.radii = np.where(mixed, self.radii, np.inf).min(axis=1)
 
     def _balance(self, shrink: float) -> None:
         """Give each mode the amplitude that changes its stiffness as much as the last axis does."""
@@ -151,7 +192,14 @@ class _Ellipsoid:
             if iteration and (size < 1e-9 or last / 2 < size < 1e-6):
                 linearization = self.corrector.linearize(point) if size > 1e-9 else held.linearization
                 return _Place(
-                    z, point, linearization, forces[:, 0], forces[:, 1:], increments[:, 1:], self.flat
+                    z,
+                    point,
+                    linearization,
+                    forces[:, 0],
+                    forces[:, 1:],
+                    increments[:, 1:],
+                    self.flat,
+                    self.plane,
                 )
             last = size
         raise Rejected
@@ -161,10 +209,10 @@ class _Ellipsoid:
         place = self._hold(z / np.linalg.norm(z), None)
         for _ in range(25):
             scale = np.abs(place.jacobian).max() or 1
-            move = np.linalg.lstsq(place.bordered, np.append(-place.force / scale, 0), rcond=self.flat)[0]
+            move = place.solve(np.append(-place.force / scale, 0))
             size = float(np.linalg.norm(move))
             z = _on_the_sphere(place.z + move * min(1, 0.3 / (size or 1)))
-            if size < 0.1 and any(np.linalg.norm(z - other.z) < SAME_ROOT for other in known):
+            if size < 0.1 and any(_same(z, image) for other in known for image in self._orbit(other.z)):
                 return None
             if size < 1e-7 or (size < 1e-4 and np.abs(place.force).max() < ROUNDED * scale):
                 # A cone shows as flat only to within the force that is left.
@@ -174,12 +222,27 @@ class _Ellipsoid:
             place = self._hold(z, place)
         return None
 
+    def _orbit(self, z: Array) -> list[Array]:
+        """z and its distinct images."""
+        return [z, *(self.actions[each] @ z for each in self._movers(z))]
+
+    def _movers(self, z: Array) -> list[Symmetry]:
+        """One symmetry for each other place that z is mapped to."""
+        seen, movers = [z], []
+        for symmetry, action in self.actions.items():
+            if not any(_same(action @ z, other) for other in seen):
+                seen.append(action @ z)
+                movers.append(symmetry)
+        return movers
+
     def _search(self, roots: list[_Place]) -> bool:
-        """Add every root. Curves that enter the ellipsoid leave it, which audits the result."""
-        dimension, flat = len(self.radii), []
+        """Add a root of each kind. Curves that enter the ellipsoid leave it, which audits the result."""
+        dimension, flat = self.plane.shape[1], []
         for round_, starts in enumerate(_starts(dimension)):
             before = len(roots)
-            for z in starts:
+            for z in starts @ self.plane.T:
+                if dimension == 2 and self._count_in_plane(roots) == 4:
+                    return True
                 try:
                     place = self._root(z, roots)
                 except Rejected:
@@ -189,14 +252,36 @@ class _Ellipsoid:
                         continue
                     flat.append(np.sign(round(place.z[-1], 3)))
                 roots += [place] if place else []
-                if dimension == 2 and len(roots) == 4:
-                    return True
-            balance = sum(
-                np.sign(np.linalg.det(root.bordered)) for root in roots if not len(root.flat_directions)
-            )
-            if round_ and len(roots) == before and (flat or balance == 0):
+            if round_ and len(roots) == before and (flat or self._is_balanced(roots)):
                 return True
         return False
+
+    def _count_in_plane(self, roots: list[_Place]) -> int:
+        return sum(_same(z, self.plane @ (z @ self.plane)) for root in roots for z in self._orbit(root.z))
+
+    def _is_balanced(self, roots: list[_Place]) -> bool:
+        if self.plane.shape[1] < len(self.plane):
+            return False
+        regular = [root for root in roots if not len(root.flat_directions)]
+        return not sum(np.sign(np.linalg.det(root.bordered)) * len(self._orbit(root.z)) for root in regular)
+
+    def _mirror_planes(self) -> list[Array]:
+        """At a double point of a structure with three or more mirrors, a plane of z for each kind of mirror.
+
+        By the equivariant branching lemma each holds a branch, and as a rule no branch lies elsewhere.
+        That finds them even where they are too nearly a cone for the forces between them to be seen.
+        """
+        if self.critical.multiplicity != 2 or self.critical.folds:
+            return []
+        mirrors = [R[:2, :2] for R in self.actions.values() if np.linalg.det(R) < 0]
+        lines = [np.append(null_space(R - np.eye(2), rcond=0.1), 0) for R in mirrors]
+        if len({round(abs(line @ lines[0]), 3) for line in lines} - {0, 1}) == 0:
+            return []
+        kinds: list[Array] = []
+        for line in lines:
+            if not any(abs(line @ image) > 1 - 1e-6 for kind in kinds for image in self._orbit(kind)):
+                kinds.append(line)
+        return [np.column_stack([line, np.eye(3)[2]]) for line in kinds]
 
     def _is_blurred(self) -> bool:
         """Whether the branches are so nearly a cone that round-off moves a state from one to the next."""
@@ -215,17 +300,39 @@ class _Ellipsoid:
         roots = [place for sign in (1, -1) if (place := self._root(sign * along, []))]
         if len(roots) < 2 or roots[0].z @ roots[1].z > 0:
             raise Rejected
-        if blurred := self._is_blurred():
-            self.flat = 10 * NEARLY_FLAT
-        complete = self._search(roots) and self.critical.multiplicity <= SEARCHABLE and not blurred
-        ways = [self._exit(place) for place in roots]
-        cone = any(len(place.flat_directions) for place in roots)
-        return Exits(ways[2:], ways[:2], cone, complete)
+        complete = self.critical.multiplicity <= SEARCHABLE
+        if planes := self._mirror_planes():
+            for self.plane in planes:
+                complete &= self._search(roots)
+        else:
+            if self._is_blurred():
+                self.flat, complete = 10 * NEARLY_FLAT, False
+            complete &= self._search(roots)
+        exits = Exits(known=[self._exit(place) for place in roots[:2]], complete=complete)
+        for place in roots[2:]:
+            try:
+                way = self._exit(place)
+            except Rejected:  # one such branch must not cost the others
+                exits.lost, exits.complete = True, False
+                continue
+            exits.cone |= bool(len(place.flat_directions))
+            copies = [] if len(place.flat_directions) else self._movers(place.z)
+            exits.new += [way, *(self._image(symmetry, way) for symmetry in copies)]
+        return exits
+
+    def _image(self, symmetry: Symmetry, way: Exit) -> Exit:
+        sample = sample_image(symmetry, way.gate.sample, self.critical.sample.point)
+        return Exit(Gate(sample, self.critical), self._within_symmetry(way.corrector, sample.point))
+
+    def _within_symmetry(self, corrector: Corrector, point: Array) -> Corrector:
+        origin = self.critical.sample.point
+        kept = [each for each in self.actions if not moves(corrector.system, each, point, origin)]
+        return replace(corrector, subspace=fixed_subspace(kept))
 
     def _exit(self, place: _Place) -> Exit:
         """A sample on the branch, checked to be joined to the point by a plain stretch of path."""
         critical, system = self.critical, self.corrector.system
-        heading = np.linalg.lstsq(place.bordered, np.eye(len(place.z))[-1], rcond=self.flat)[0]
+        heading = place.solve(np.eye(len(place.z))[-1])
         if np.linalg.norm(heading) * math.cos(CROOKED) > 1:
             raise Rejected
         if len(flat := place.flat_directions):
@@ -239,6 +346,9 @@ class _Ellipsoid:
             system = Sprung(system, springs, place.point)
         corrector = Corrector(system, self.corrector.tally, NEUTRAL * critical.stiffness)
         offset = system.difference(place.point, critical.sample.point)
+        if not len(flat):
+            kept = [each for each, action in self.actions.items() if _same(action @ place.z, place.z)]
+            corrector = replace(corrector, subspace=fixed_subspace(kept))
         metric = self.metric.including(4 * offset)
         normal, leash = metric.squares * (place.motion @ heading), 0.1 * metric.norm(offset)
         sample, _ = corrector.settle(place.point, normal, metric, leash, critical.sample.spectrum, True)
@@ -253,6 +363,10 @@ class _Ellipsoid:
         same = inner.unstable == sample.unstable or inner.spectrum.neutral
         if not (same and 0 <= extra <= critical.multiplicity):
             raise Rejected
+
+
+def _same(z: Array, other: Array) -> bool:
+    return bool(np.linalg.norm(z - other) < SAME_ROOT)
 
 
 def _on_the_sphere(z: Array) -> Array:

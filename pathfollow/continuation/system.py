@@ -8,7 +8,10 @@ Two kinds of vector pass between them, each with the parameter λ as its last en
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
+
+from scipy import sparse
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.continuation.spectrum import Spectrum, hessian_spectrum
@@ -39,6 +42,21 @@ class Softening(NamedTuple):
     frequency: float | None = None
 
 
+class Symmetry(Protocol):
+    """An orthogonal map of the unknowns that leaves the equations as they are."""
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        """It maps an increment."""
+
+    @property
+    def on_points(self) -> sparse.csr_array:
+        """It maps a point, but leaves in place what Newton's method recomputes from the unknowns."""
+
+    def image(self, point: Array, near: Array) -> "Linearization":
+        """The equations at the image of a point, which lies within a step of `near`."""
+
+
 class Linearization(ABC):
     """The equations at one point: F, ∂F/∂λ and ∂F/∂u."""
 
@@ -67,6 +85,8 @@ class System(ABC):
     """False for a system whose own turns and eigenvalues mean nothing."""
     perfect: float = 1e-11
     """An imperfection below this share of the natural scale cannot be told from round-off."""
+    level: float = 1e-9
+    """Where the parameter's share of the unit tangent is below this, its sign is the computation's error."""
 
     @abstractmethod
     def linearize(self, point: Array) -> Linearization: ...
@@ -77,6 +97,11 @@ class System(ABC):
         change = point[:count] - origin[:count]
         change[-1] = point[-1] - origin[-1]
         return change
+
+    @property
+    def symmetries(self) -> Sequence["Symmetry"]:
+        """The maps, other than the identity, that turn every equilibrium into another."""
+        return ()
 
     @property
     def force_scales(self) -> Array:

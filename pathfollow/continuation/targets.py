@@ -8,6 +8,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc, hermite_roots
 from pathfollow.continuation.corrector import Corrector, Rejected
+from pathfollow.continuation.invariant import checked_sample
 from pathfollow.continuation.roots import bracketed_root
 from pathfollow.continuation.stations import Sample
 
@@ -27,6 +28,17 @@ def parameter_gauge(points: Array) -> Array:
 
 def read_arcs(gauge: Gauge, arcs: list[Arc]) -> Array:
     """For each arc and quantity: the values at both ends, then the slopes there with respect to t."""
+    if gauge is parameter_gauge:
+        rows = [
+            (
+                a.left.parameter,
+                a.right.parameter,
+                a.speeds[0] * a.left.rate[-1],
+                a.speeds[1] * a.right.rate[-1],
+            )
+            for a in arcs
+        ]
+        return np.array(rows)[:, None]
     batch = max(BATCH // len(arcs[0].left.point), 1)
     return np.concatenate([_read(gauge, arcs[first : first + batch]) for first in range(0, len(arcs), batch)])
 
@@ -74,7 +86,7 @@ def _by_newton(corrector: Corrector, arc: Arc, t: float, gauge: Gauge, column: i
     except Rejected:
         if arc.length > TIGHT:
             raise
-        sample = corrector.probe(arc, t, arc.left.spectrum)[0]
+        sample = checked_sample(corrector, corrector.probe(arc, t, arc.left.spectrum), arc)
     for _ in range(8):
         rate = sample.rate / metric.norm(sample.tangent)
         nudge = NUDGE * arc.length

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pathfollow.results.ends import End
 MAX_SAMPLES = 5000
 MAX_POINTS = 100  # on one branch: a periodic model has no last one
 RUNAWAY = 1e9  # times an unknown's natural scale
+FAR_OUT, DECAYING = 3.0, 6  # natural scales, and samples: the least that show an asymptote
 ON_THE_EDGE = 1e-10  # a point this close to the end of the range, in the path's metric, is inside
 STEPS_ACROSS = 12  # the fewest steps in which the range may be crossed
 
@@ -35,12 +36,20 @@ class Track:
     gate: Gate | None = None
     failure: str = ""
     disconnected: bool = False
+    copy_of: "Track | None" = None
+    """The branch that was traced, of which this is an image by symmetry."""
     grazes: list[float] = field(default_factory=list)
     _arcs: list[Arc] = field(default_factory=list, init=False)
 
     @property
     def generation(self) -> int:
         return self.parent.generation + 1 if self.parent else 0
+
+    @property
+    def points_while_unstable(self) -> int:
+        """How many critical points it has met since it was last stable."""
+        lost = takewhile(lambda point: point.before and point.after, reversed(self.points.values()))
+        return sum(1 for _ in lost) if self.samples[-1].unstable else 0
 
     def resample(self, samples: list[Sample]) -> None:
         self.samples, self._arcs = samples, []
@@ -59,13 +68,18 @@ class Limits:
     gauge: Gauge | None = None
     bounds: Array = field(default_factory=lambda: np.empty((0, 2)))
     stop_after: int | None = None
+    least_steps: int = STEPS_ACROSS
 
     @property
     def stride(self) -> float:
-        return (self.span[1] - self.span[0]) / STEPS_ACROSS
+        return (self.span[1] - self.span[0]) / self.least_steps
 
     def span_of(self, track: Track) -> tuple[float, float]:
         return self.span
+
+    def branches_from(self, point: Critical, track: Track) -> bool:
+        """Whether to follow the branches that leave a bifurcation on the track."""
+        return True
 
     def reached(self, track: Track) -> End | None:
         """Why the track should end at its last sample, if it should."""
@@ -76,27 +90,46 @@ class Limits:
         if len(track.samples) >= MAX_SAMPLES:
             return "steps"
         metric = track.samples[-1].metric
-        return "unbounded" if (metric.extent[:-1] > RUNAWAY * metric.scales).any() else None
+        runs_off = (metric.extent[:-1] > RUNAWAY * metric.scales).any() or _on_asymptote(track)
+        return "unbounded" if runs_off else None
 
 
-def record(track: Track, stations: Iterator[Station], limits: Limits) -> None:
-    """Extend the track until it ends. However that happens, it keeps what it has and says why."""
+def _on_asymptote(track: Track) -> bool:
+    """Whether the parameter and a margin have died away together while the state moves on.
+
+    Any farther, both would be round-off, and their signs would make false critical points.
+    """
+    system, recent = track.corrector.system, track.samples[-DECAYING:]
+    if not abs(recent[-1].climb) < system.level or len(recent) < DECAYING:
+        return False
+    climbs, margins = np.array([(abs(each.climb), each.spectrum.nearest) for each in recent]).T
+    travelled = system.difference(recent[-1].point, track.samples[0].point)[:-1] / system.scales
+    decays = all((np.diff(each) < 0).all() and each[-1] < each[0] / 10 for each in (climbs, margins))
+    return decays and bool(np.abs(travelled).max() > FAR_OUT)
+
+
+def record(track: Track, stations: Iterator[Station], limits: Limits, pause: int | None = None) -> bool:
+    """Extend the track until it ends. However that happens, it keeps what it has and says why.
+
+    False if it has not ended, but paused after `pause` critical points.
+    """
     try:
-        track.end = _extend(track, stations, limits)
-    except Stalled as stall:
+        end = _extend(track, stations, limits, pause)
+        track.end = end or "interrupted"
+        return end is not None
+    except (Stalled, Rejected) as stall:
         last = track.samples[-1]
         edge = min(abs(last.parameter - end) for end in limits.span_of(track))
         at_edge = edge < 1e-6 * last.metric.parameter_scale and len(track.samples) > 1
         track.end = "range" if at_edge else "domain" if stall.outside_domain else "stalled"
-    except Rejected:
-        track.end = "stalled"
     except KeyboardInterrupt:
         track.end = "interrupted"
     except Exception as error:  # from a user's function, say: reported with the branch
         track.end, track.failure = "failed", f"{type(error).__name__}: {error}"
+    return True
 
 
-def _extend(track: Track, stations: Iterator[Station], limits: Limits) -> End:
+def _extend(track: Track, stations: Iterator[Station], limits: Limits, pause: int | None) -> End | None:
     for station in stations:
         if isinstance(station, Graze):
             track.grazes.append(station.parameter)
@@ -113,13 +146,32 @@ def _extend(track: Track, stations: Iterator[Station], limits: Limits) -> End:
             if end := _leave(track, sample, limits):
                 return end
             track.samples.append(sample)
+            if station is sample:
+                _settle_neutral(track)
         if len(track.samples) > 2:
             track.samples[-3] = track.samples[-3].lightened()
         if isinstance(station, Critical):
             track.points[len(track.samples) - 1] = station
         elif end := limits.reached(track):
             return end
+        elif pause and len(track.points) >= pause:
+            return None
     raise AssertionError("a walk ends only at a gate")
+
+
+def _settle_neutral(track: Track) -> None:
+    """A mode may stay within round-off of zero after a bifurcation. The sign that it shows at last, it had all along."""
+    samples, count = track.samples, track.samples[-1].unstable
+    first = len(samples) - 1
+    while first > 1 and samples[first - 1].spectrum.neutral and first - 1 not in track.points:
+        first -= 1
+    from_point = first - 1 in track.points or (first == 1 and track.origin)
+    if from_point and first < len(samples) - 1 and samples[-2].unstable != count:
+        samples[first:-1] = [
+            replace(each, spectrum=replace(each.spectrum, unstable=count)) for each in samples[first:-1]
+        ]
+        if first - 1 in track.points:
+            track.points[first - 1] = replace(track.points[first - 1], after=count)
 
 
 def _leave(track: Track, sample: Sample, limits: Limits) -> End | None:

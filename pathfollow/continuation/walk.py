@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pathfollow.continuation.arc import Arc
-from pathfollow.continuation.corner import turn_corner
+from pathfollow.continuation.corner import at_pole, turn_corner
 from pathfollow.continuation.corrector import Corrector, Rejected
 from pathfollow.continuation.crossings import distance_to_crossing
 from pathfollow.continuation.events import resolve
@@ -70,6 +70,8 @@ def walk(
             if current is not origin:  # the trouble lies just ahead of the last sound sample
                 last, step = None, step * 0.02
             if step < SHORTEST_STEP:
+                if at_pole(corrector, current):
+                    raise Stalled(outside_domain=True) from None
                 cornered += 1
                 stations = turn_corner(corrector, current) if cornered < 3 else None
                 if stations is None:

@@ -5,7 +5,7 @@ logarithm of the period, then the parameter.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -18,6 +18,7 @@ from pathfollow.continuation.system import Linearization, Softening
 from pathfollow.continuation.targets import Gauge
 from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General
+from pathfollow.linalg.periodic_schur import LARGEST_EXPONENT, product_eigenvalues
 from pathfollow.models.flow import FlowProblem
 from pathfollow.models.problem import Gauged
 from pathfollow.models.variables import Assembled
@@ -25,7 +26,10 @@ from pathfollow.models.variables import Assembled
 DEGREE = 7
 FEWEST_INTERVALS, MOST_INTERVALS = 8, 300
 ACCURACY = 1e-7  # the highest term on an interval, against the orbit's amplitude; the error is far smaller
-FLATTEST = 30.0  # the largest Floquet exponent that is kept apart from the others
+FLATTEST = 3.0  # beyond this Floquet exponent, a margin grows as the exponent does
+LIOUVILLE = 1e-3  # the error allowed in the logarithm of the multipliers' product
+STIFFEST = 4.0  # an eigenvalue times the duration of an interval that still resolves its decay
+MOST_PIECES = 4000  # of the finer mesh on which stiff multipliers are found
 EXTREMES = {"min": -1, "max": 1}
 
 _NODES = np.concatenate([[-1], np.sort(legendre.Legendre.basis(DEGREE).deriv().roots().real), [1]])
@@ -39,14 +43,37 @@ def node_times(edges: Array) -> Array:
     return (edges[:-1, None] + np.diff(edges)[:, None] * (_NODES[:-1] + 1) / 2).ravel()
 
 
+def _blocks(jacobians: Array) -> Array:
+    """The linearised equations of each interval in its nodes' states, from its duration times ∂F/∂y."""
+    count, _, size, _ = jacobians.shape
+    blocks = (
+        _SLOPES[:, None, :, None] * np.eye(size)[:, None]
+        + _VALUES[:, None, :, None] * jacobians[..., None, :]
+    )
+    return blocks.reshape(count, DEGREE * size, -1)
+
+
+def _gauss_times(edges: Array) -> Array:
+    return (edges[:-1, None] + np.diff(edges)[:, None] * (_GAUSS + 1) / 2).ravel()
+
+
+class Floquet(NamedTuple):
+    """The multipliers, without the one along the orbit. They are `trusted` if they pass theory's checks."""
+
+    multipliers: Array
+    trusted: bool = True
+
+
 class _Collocated(Assembled):
-    blocks: Array
+    jacobians: Array
+    """At each interval's Gauss points, times its duration."""
 
 
 class Orbits(Gauged):
     """`reference` is an orbit's state at the nodes: it fixes the phase, and its amplitude the scales."""
 
     perfect = 1e-5  # the mesh breaks an orbit's symmetry by its own error
+    level = 1e-5  # and along a canard it changes the parameter more than the path does
 
     def __init__(self, flow: FlowProblem, edges: Array, reference: Array) -> None:
         self.flow, self.edges, self.reference = flow, edges, reference
@@ -94,31 +121,52 @@ class Orbits(Gauged):
         durations = np.exp(point[-2]) * np.diff(self.edges)[:, None, None]
         drift = durations * forces.reshape(shape)
         jacobians = durations[..., None] * jacobians.reshape(*shape, -1)
-        blocks = (
-            _SLOPES[:, None, :, None] * np.eye(self.size)[:, None]
-            + _VALUES[:, None, :, None] * jacobians[..., None, :-1]
-        )
-        values = np.concatenate([blocks.ravel(), drift.ravel(), self._phase.ravel()])
+        values = np.concatenate([_blocks(jacobians[..., :-1]).ravel(), drift.ravel(), self._phase.ravel()])
         linearization = _Collocated(
             point,
             np.append(_SLOPES @ nodes + drift, np.sum(self._phase * (self.states(point) - self.reference))),
             np.append(jacobians[..., -1], 0),
             General(sparse.csc_array((values, self._places), shape=(len(self.scales),) * 2)),
         )
-        linearization.blocks = blocks.reshape(self.count, DEGREE * self.size, -1)
+        linearization.jacobians = jacobians[..., :-1]
         return linearization
 
-    def multipliers(self, linearization: Any) -> Array:
-        """Floquet's, without the one along the orbit: that direction is projected out on every interval."""
-        size, blocks, point = self.size, linearization.blocks, linearization.point
+    def floquet(self, linearization: Any) -> Floquet:
+        """By Liouville's formula the multipliers' product is exp ∫ tr J dt. That gives a planar cycle's one.
+
+        Otherwise it checks them. A mesh that suits the orbit may be too coarse for what decays towards
+        it, and is then divided.
+        """
+        jacobians, point = linearization.jacobians, linearization.point
+        exponent = -float((np.trace(jacobians, axis1=2, axis2=3) @ _WEIGHTS).sum() / 2)
+        if self.size == 2:
+            return Floquet(np.exp(np.clip([exponent], -LARGEST_EXPONENT, LARGEST_EXPONENT)).astype(complex))
+
+        def agrees(factors: Array) -> bool:
+            signs, sizes = np.linalg.slogdet(factors)
+            return bool(
+                signs.prod() > 0 and abs(sizes.sum() - exponent) < LIOUVILLE * (1 + abs(exponent) / 10)
+            )
+
+        factors = self._transfers(point, self.edges, jacobians)
+        if agrees(factors):
+            return Floquet(product_eigenvalues(factors))
+        stiffness = np.abs(np.linalg.eigvals(jacobians[:, :: DEGREE // 2])).max(axis=(1, 2))
+        pieces = np.ceil(stiffness / max(STIFFEST, stiffness.sum() / MOST_PIECES) + 1e-9)
+        edges = np.interp(np.arange(pieces.sum() + 1), np.append(0, pieces.cumsum()), self.edges)
+        finer = self._flow(self.at(point, _gauss_times(edges)), point[-1])[1][..., :-1]
+        durations = np.exp(point[-2]) * np.diff(edges)[:, None, None, None]
+        factors = self._transfers(point, edges, durations * finer.reshape(-1, DEGREE, self.size, self.size))
+        return Floquet(product_eigenvalues(factors), agrees(factors))
+
+    def _transfers(self, point: Array, edges: Array, jacobians: Array) -> Array:
+        """How each interval carries a disturbance across the orbit; the direction along it is projected out."""
+        size, blocks = self.size, _blocks(jacobians)
         transfers = -np.linalg.solve(blocks[..., size:], blocks[..., :size])[:, -size:]
         transfers = transfers * self.amplitudes / self.amplitudes[:, None]
-        velocities = self._flow(self.states(point)[::DEGREE], point[-1])[0] / self.amplitudes
+        velocities = self._flow(self.at(point, edges[:-1]), point[-1])[0] / self.amplitudes
         across = np.linalg.qr(velocities[..., None], mode="complete").Q[..., 1:]
-        monodromy = np.eye(size - 1)
-        for transfer in np.roll(across, -1, axis=0).mT @ transfers @ across:
-            monodromy = transfer @ monodromy
-        return np.linalg.eigvals(np.nan_to_num(monodromy)).astype(complex)
+        return np.nan_to_num(np.roll(across, -1, axis=0).mT @ transfers @ across)
 
     def spectrum(
         self,
@@ -128,13 +176,13 @@ class Orbits(Gauged):
         precise: bool,
         extra: int = 0,
     ) -> Spectrum:
-        multipliers = self.multipliers(linearization)
-        # Round-off beside a huge multiplier must not pass for one on the unit circle.
-        sizes = np.where(np.abs(multipliers) < 1e-13 * np.abs(multipliers).max(), 0, np.abs(multipliers))
-        # This measure of |μ| − 1 stays smooth where μ passes zero, and bounded where μ is huge.
-        values = (1 - sizes) / np.sqrt(1 + sizes / FLATTEST) / (1 + np.log1p(sizes)) + 1j * np.abs(
-            np.angle(multipliers)
+        multipliers = self.floquet(linearization).multipliers
+        sizes = np.abs(multipliers)
+        # A planar cycle's exponent is smooth. Otherwise μ may pass zero, where only this measure is.
+        margins = (
+            -np.log(sizes) if self.size == 2 else (1 - sizes) / (1 + sizes) * (1 + np.log1p(sizes) / FLATTEST)
         )
+        values = margins + 1j * np.abs(np.angle(multipliers))
         return ComplexSpectrum.of(values, np.zeros((len(self.scales), len(values))), 1 / self.scales)
 
     @property
@@ -175,7 +223,7 @@ class Orbits(Gauged):
         ]
         plain = list(dict.fromkeys(name for name, _, _ in parts if name not in ("period", self.parameter)))
         of_flow = self.flow.gauge(plain or [self.parameter])
-        times = (self.edges[:-1, None] + np.diff(self.edges)[:, None] * (_GAUSS + 1) / 2).ravel()
+        times = _gauss_times(self.edges)
         shares = np.outer(np.diff(self.edges), _WEIGHTS / 2).ravel()
 
         def along(point: Array, when: Array) -> Array:

@@ -1,5 +1,6 @@
 """The result of a trace."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -9,11 +10,11 @@ from pathfollow.arrays import Array
 from pathfollow.errors import unknown
 from pathfollow.results.ends import END_MEANINGS, UNEXPLORED_MEANINGS, UNFINISHED
 from pathfollow.results.fixed_points import held
-from pathfollow.results.paths import Branch, Landscape, Mark, Point, Response, Scenery, Unfollowed, Work
+from pathfollow.results.paths import Branch, Landscape, Mark, Point, Response, Scenery, Sway, Unfollowed, Work
 from pathfollow.results.result import Result
 from pathfollow.results.sketch import MeshSummary, Sketch
 from pathfollow.results.text import ROUND_OFF, Table, counted, figure, series
-from pathfollow.results.verdict import against_linear, consequence, event, straining
+from pathfollow.results.verdict import against_linear, consequence, event, softening, straining
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +45,7 @@ class Diagram(Result):
     conserved: dict[str, float] = field(default_factory=dict)
     work: Work
     linear_buckling: float | None = None
+    sway_doubled: Sway | None = None
     mesh: MeshSummary | None = None
     sketch: Sketch | None = None
     landscape: Landscape | None = None
@@ -151,7 +153,7 @@ class Diagram(Result):
         for point in self.points:
             origin = self.branches[point.branch - 1].origin
             key = (
-                origin or point.id,
+                (self.point(origin).copy_of or origin) if origin else point.id,
                 point.type,
                 figure(point.parameter, 7),
                 point.unstable_before + point.unstable_after,
@@ -169,7 +171,7 @@ class Diagram(Result):
                 point.frequency,
                 point.values.get("period") if point.orbit else None,
                 self.branches[point.branch - 1].origin,
-                series([copy.id for copy in copies], 3),
+                len(copies) + 1 if copies else None,
             ]
             for point, *copies in alike.values()
         ]
@@ -184,7 +186,7 @@ class Diagram(Result):
                 "frequency",
                 "period",
                 "from",
-                "alike",
+                "count",
             ],
             rows,
         )
@@ -203,7 +205,15 @@ class Diagram(Result):
         if first is None:
             reach = [figure(extreme(extreme(path.parameter) for path in paths), 5) for extreme in (min, max)]
             scope = "along the whole path" if self.finished else "as far as the unfinished path goes"
-            return [f"{self.title}: stable {scope}, from {name} {reach[0]} to {reach[1]}."]
+            stable = f"stable {scope}, from {name} {reach[0]} to {reach[1]}"
+            linear = f"Linear buckling gives {figure(self.linear_buckling or 0, 5)}."
+            if self.sway_doubled:
+                return [
+                    f"{self.title}: it softens with no critical point: {softening(self.sway_doubled, name)}.",
+                    f"{linear} Near that load the movement grows fast, and it is what limits the design.",
+                    f"While it stays elastic it is {stable}.",
+                ]
+            return [f"{self.title}: {stable}.", *[linear] * (self.linear_buckling is not None)]
         limits = [
             f"{'up' if point.parameter >= start else 'down'} to {name} {figure(point.parameter, 5)}, "
             f"where it {event(point, self.dynamic)}"
@@ -212,6 +222,8 @@ class Diagram(Result):
         lines = [f"{self.title}: stable {', and '.join(limits)}.", consequence(first)]
         if self.linear_buckling is not None:
             lines.append(against_linear(self.linear_buckling, first.parameter))
+        if self.sway_doubled:
+            lines.append(f"It softens long before: {softening(self.sway_doubled, name)}.")
         return [line for line in [*lines, straining(first)] if line]
 
     def _notes(self) -> list[str]:
@@ -261,10 +273,14 @@ class Diagram(Result):
                     f"{'Branches' if ids[1:] else 'Branch'} {series(ids)} {'are' if ids[1:] else 'is'} {word}."
                 )
         for end, meaning in END_MEANINGS.items():
-            if ids := [str(branch.id) for branch in self.branches if branch.end == end]:
-                lines.append(f"{'Branches' if ids[1:] else 'Branch'} {series(ids)} {meaning}.")
+            kinds = Counter(branch.copy_of or branch.id for branch in self.branches if branch.end == end)
+            if ids := [f"{id} ({count} alike)" if count > 1 else str(id) for id, count in kinds.items()]:
+                lines.append(f"{'Branches' if kinds.total() > 1 else 'Branch'} {series(ids)} {meaning}.")
+        copies = {point.id for point in self.points if point.copy_of}
         for reason, meaning in UNEXPLORED_MEANINGS.items():
-            if ids := [left.point for left in self.unfollowed if left.reason == reason]:
+            if ids := [
+                left.point for left in self.unfollowed if left.reason == reason and left.point not in copies
+            ]:
                 lines.append(f"Not followed from {series(ids)}: {meaning}.")
         work = f"{counted(self.work.steps, 'step')} in {self.work.seconds:.2f} s."
         return [*lines, f"{self.mesh} {work}" if self.mesh else work]

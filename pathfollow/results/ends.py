@@ -7,6 +7,7 @@ End = Literal[
     "bounds",
     "stop_after",
     "far",
+    "unstable",
     "closed",
     "joined",
     "homoclinic",
@@ -20,13 +21,14 @@ End = Literal[
     "interrupted",
     "failed",
 ]
-Unexplored = Literal["depth", "budget", "not-started", "incomplete", "interrupted"]
+Unexplored = Literal["depth", "later", "budget", "not-started", "incomplete", "interrupted"]
 
 END_MEANINGS: dict[End, str] = {
     "range": "reached the end of the range",
     "bounds": "left the bounds",
     "stop_after": "met the number of critical points asked for",
     "far": "deformed as far as a trace without a range goes",
+    "unstable": "went on unstable, far beyond the first loss of stability; --depth 1 follows on",
     "closed": "closed on itself",
     "joined": "joined another branch",
     "homoclinic": "tended to a homoclinic orbit, of unbounded period",
@@ -43,8 +45,9 @@ END_MEANINGS: dict[End, str] = {
 UNFINISHED: tuple[End, ...] = ("steps", "stalled", "interrupted", "failed")
 
 UNEXPLORED_MEANINGS: dict[Unexplored, str] = {
-    "depth": "beyond the depth asked for",
-    "budget": "the budget of branches was spent; raise max_branches",
+    "depth": "beyond the depth asked for; a greater --depth follows them",
+    "later": "beyond the first loss of stability; --depth 1 follows them",
+    "budget": "the budget of branches was spent; raise max_branches (--max-branches)",
     "not-started": "no branch could be started",
     "incomplete": "more branches may leave than were found",
     "interrupted": "the run was interrupted",

@@ -64,6 +64,8 @@ class Branch:
     shapes: Array | None = None
     """At the positions `shaped`: a structure's shapes, or the values of one or two variables."""
     disconnected: bool | None = None
+    copy_of: int | None = None
+    """The branch of which this one is an image, by a symmetry of the structure."""
     frequencies: Array | None = None
     """A row of the lowest circular frequencies at each state; for a structure, −σ where a mode grows at the rate σ."""
     growth_rates: Array | None = None
@@ -143,6 +145,10 @@ class Point:
     jump_searched: bool | None = None
     cone: bool | None = None
     """A continuous family of branches leaves, of which one was followed."""
+    sharp: bool | None = None
+    """A limit point that a small imperfection has made of a bifurcation."""
+    copy_of: str | None = None
+    """The point of which this one is an image, by a symmetry of the structure."""
     strain: float | None = None
     """The largest root mean square strain of any element, which its extreme fibres exceed."""
     shape: Array | None = None
@@ -162,6 +168,15 @@ class Mark:
     values: dict[str, float]
     unstable: int
     orbit: Orbit | None = None
+
+
+@dataclass(frozen=True)
+class Sway:
+    """The load at which `quantity`, the largest movement in the buckling mode, is twice its linear value."""
+
+    parameter: float
+    quantity: str
+    value: float
 
 
 @dataclass(frozen=True)

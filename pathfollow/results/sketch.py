@@ -45,6 +45,8 @@ class MeshSummary:
     """Of each beam member."""
     error: float | None = None
     faces: int = 0
+    first_only: bool | None = None
+    """The error is that of the first critical load, or of the early path. Later states may err more."""
 
     def __str__(self) -> str:
         return self._size() + " The shells' mesh is as given; refine it to see its error." * bool(self.faces)
@@ -57,4 +59,6 @@ class MeshSummary:
         if self.error is None:
             return f"Mesh chosen: {size}."
         error = "under 0.001" if self.error < 1e-5 else f"{100 * self.error:.1g}"
-        return f"Mesh chosen: {size}; estimated error {error} %."
+        return (
+            f"Mesh chosen: {size}; estimated error {error} %{' in the first answer' * bool(self.first_only)}."
+        )

@@ -1,6 +1,6 @@
 """What a critical point means for the design, in words."""
 
-from pathfollow.results.paths import Character, Point
+from pathfollow.results.paths import Character, Point, Sway
 from pathfollow.results.text import figure
 
 AGREE = 0.005  # linear buckling within this share of the true load agrees with it
@@ -33,9 +33,19 @@ def event(point: Point, dynamic: bool = False) -> str:
 
 
 def consequence(point: Point) -> str:
+    if point.sharp:
+        return (
+            "It is a sharp one: the perfect structure bifurcates close by, and small errors in its shape or loads, "
+            "such as rounding, make that a limit point. Larger imperfections will lower the load further."
+        )
     if point.type == "hopf" and point.character and point.lyapunov is None:
         return "More than one pair of eigenvalues is critical, so no one Lyapunov coefficient tells what follows."
     return (_OSCILLATIONS if point.type == "hopf" else _CONSEQUENCES).get(point.character, "")
+
+
+def softening(sway: Sway, parameter: str) -> str:
+    place = f"at {parameter} {figure(sway.parameter, 4)}"
+    return f"{place}, {sway.quantity} is {figure(sway.value, 3)}, twice what linear theory gives"
 
 
 def straining(point: Point) -> str:

@@ -90,10 +90,18 @@ class LinearTheory:
 
     def first_factor(self, sign: int, tally: Tally) -> float | None:
         """The buckling factor of that sign nearest zero, if there is one."""
+        return self.first_mode(sign, tally)[0]
+
+    def first_mode(self, sign: int, tally: Tally) -> tuple[float | None, Array]:
+        """That factor with its mode, which is empty if there is none."""
         pencil = self.pencil()
-        factor = pencil.first(self.ceiling(), sign)
+        found = pencil.lowest(1, self.ceiling(), sign) if pencil.starts_stable() else None
         tally.factorizations += pencil.factorizations + 1
-        return factor
+        return (
+            (float(found.values[0]), found.modes[:, 0])
+            if found and len(found.values)
+            else (None, np.empty(0))
+        )
 
     def point(self, solution: Array) -> Array:
         """A solution as a point of the nonlinear system."""

@@ -59,16 +59,22 @@ class Dimensions:
     movements: Array
 
 
-def choose_divisions(layout: Layout, refinement: int) -> Indices:
+def choose_divisions(layout: Layout, refinement: int, enough: Indices | None = None) -> Indices:
+    """Each beam member's, after `refinement` halvings, or the number that is known to be `enough` where that is not 0."""
     beams, places = layout.beams, layout.nodes.places
     if beams.divisions.all():
         return beams.divisions
     lengths = np.linalg.norm(beams.chords(places), axis=1)
     shares = lengths / lengths.max()
-    most = np.clip(FIRST_ELEMENTS / shares.sum(), 1, FIRST_DIVISIONS)
+    longest = np.clip(FIRST_ELEMENTS / shares.sum(), 1, FIRST_DIVISIONS)
     arcs = np.linalg.norm(beams.sweeps(layout.numbers.at(), places), axis=1) / FIRST_ARC
-    first = np.ceil(np.maximum(np.maximum(most * shares, most / 3), arcs) - 1e-6).astype(int)
-    return np.where(beams.divisions > 0, beams.divisions, first * 2**refinement)
+    first = np.ceil(np.maximum(np.maximum(longest * shares, longest / 3), arcs) - 1e-6).astype(int)
+    chosen = (
+        first * 2**refinement
+        if enough is None
+        else np.where(enough, np.maximum(enough, first), first * 2**refinement)
+    )
+    return np.where(beams.divisions > 0, beams.divisions, chosen)
 
 
 class Mesh:
@@ -82,7 +88,7 @@ class Mesh:
     def __init__(self, layout: Layout, divisions: Indices) -> None:
         self.layout, self.divisions, self.dimension = layout, divisions, layout.nodes.dimension
         self._divide()
-        self._numbers = numbers = Numbering(layout, self.ends, self.member, self.hinged)
+        self.numbers = numbers = Numbering(layout, self.ends, self.member, self.hinged)
         self.numbering = numbers.nodes
         self.size = numbers.size
         self.total = numbers.total
@@ -158,13 +164,13 @@ class Mesh:
 
         freedoms = self.numbering[part.nodes][..., part.components].reshape(len(part.nodes), -1)
         if part.kind == "links":
-            freedoms = np.column_stack([freedoms, self._numbers.multipliers])
-        self._add(part.kind, part.element, freedoms, self._numbers.rotor_of[part.nodes], properties)
+            freedoms = np.column_stack([freedoms, self.numbers.multipliers])
+        self._add(part.kind, part.element, freedoms, self.numbers.rotor_of[part.nodes], properties)
 
     def _add_hinges(self) -> None:
-        if len(self._numbers.hinges):
-            elements, sides, torques = self._numbers.hinges.T
-            rotors = np.column_stack([self._numbers.joint_rotors, self._numbers.end_rotors[elements, sides]])
+        if len(self.numbers.hinges):
+            elements, sides, torques = self.numbers.hinges.T
+            rotors = np.column_stack([self.numbers.joint_rotors, self.numbers.end_rotors[elements, sides]])
             freedoms = np.column_stack([self.rotors.freedoms[rotors].reshape(-1, 6), torques])
             tangents = self.layout.beams.end_tangents
             self._add(
@@ -191,7 +197,7 @@ class Mesh:
         if len(self.loaded):
             freedoms = np.column_stack([self.groups[0].freedoms[self.loaded], self.total - 2 + cases])
             load = PlaneBeamLoad() if self.dimension == 2 else SpaceBeamLoad()
-            self._add("loads", load, freedoms, self._numbers.end_rotors[self.loaded], properties)
+            self._add("loads", load, freedoms, self.numbers.end_rotors[self.loaded], properties)
 
     def _add_on_rotors(
         self, element: Element, rotors: Indices, cases: Indices, properties: Callable[[Geometry], Array]
@@ -206,7 +212,7 @@ class Mesh:
 
     def _add_moments(self) -> None:
         loads = self.layout.nodal_loads
-        turning = (loads.components >= 3) & (self._numbers.rotor_of[loads.targets] >= 0)
+        turning = (loads.components >= 3) & (self.numbers.rotor_of[loads.targets] >= 0)
         cases, nodes = np.unique([loads.cases[turning], loads.targets[turning]], axis=1)
 
         def properties(at: Geometry) -> Array:
@@ -214,16 +220,16 @@ class Mesh:
             sizes = np.linalg.norm(moments, axis=1, keepdims=True)
             return np.column_stack([moments / np.where(sizes > 0, sizes, 1), sizes])
 
-        self._add_on_rotors(NodalMoment(), self._numbers.rotor_of[nodes], cases, properties)
+        self._add_on_rotors(NodalMoment(), self.numbers.rotor_of[nodes], cases, properties)
 
     def _add_arms(self) -> None:
         """A load at a height hangs from an arm that points against it. A distributed one does so at each element's ends."""
         for raised in self.layout.raised_loads:
             elements = np.repeat(self.elements_of(raised.targets), 2) if raised.distributed else None
             rotors = (
-                self._numbers.rotor_of[raised.targets]
+                self.numbers.rotor_of[raised.targets]
                 if elements is None
-                else self._numbers.end_rotors[elements[::2]].ravel()
+                else self.numbers.end_rotors[elements[::2]].ravel()
             )
 
             def properties(
@@ -249,7 +255,7 @@ class Mesh:
             moved = np.sum([values[slot] * shape for shape, slot in self.imperfection], axis=0)
         if moved is not None:
             places = places + moved[self.numbering[:, : self.dimension]]
-            beams = bent(beams, moved[self._numbers.beams], self.dimension) if len(self.member) else beams
+            beams = bent(beams, moved[self.numbers.beams], self.dimension) if len(self.member) else beams
         return Geometry(values, places, beams)
 
     def dimensions(self, parameter: float | None = None, moved: Array | None = None) -> Dimensions:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
+from pathfollow.arrays import Indices
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number
 from pathfollow.structure import tables
@@ -72,11 +73,17 @@ class Structure(Model):
             raise self._slack.error(cable if pinned else "")
 
     def _problem(
-        self, parameter: str, span: tuple[float, float], refinement: int = 0, second: str = ""
+        self,
+        parameter: str,
+        span: tuple[float, float],
+        refinement: int = 0,
+        second: str = "",
+        enough: Indices | None = None,
     ) -> StructureProblem:
+        """A beam member for which `enough` gives the divisions is not halved."""
         traced = second or (None if parameter == "load" else parameter)
         layout = Layout(self, traced) if traced else self._layout
-        assembly = Assembly(Mesh(layout, choose_divisions(layout, refinement)))
+        assembly = Assembly(Mesh(layout, choose_divisions(layout, refinement, enough)))
         if layout.imperfection:
             perfect = StructureProblem(assembly, "load", span, self._load, self._slack)
             modes = buckling_modes(perfect, max(layout.imperfection.modes))

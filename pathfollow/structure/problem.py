@@ -25,6 +25,7 @@ from pathfollow.structure.pose import Pose
 from pathfollow.structure.quantities import MOST_WATCHED, by_node, most_moved, most_worked, structure_gauge
 from pathfollow.structure.shapes import Drawing
 from pathfollow.structure.start import first_equilibrium, load_up
+from pathfollow.structure.symmetry import StructureSymmetry, find_symmetries
 from pathfollow.structure.system import StructureSystem
 from pathfollow.structure.tables import DISPLACEMENTS
 from pathfollow.structure.vibration import squared_frequencies
@@ -110,6 +111,13 @@ class StructureProblem(StructureSystem, Problem):
                 self.warnings.append(f"the structure loses stability at {lost}, before the trace starts.")
         return point
 
+    @cached_property
+    def symmetries(self) -> list[StructureSymmetry]:
+        # A traced dimension may be symmetric at its first value alone.
+        start = float(self.guess[-1])
+        others = [start + 0.037 * self.nudge(start), start] if self.dimension_scale else [1.0]
+        return find_symmetries(self, others)
+
     def lost_on_the_way(self) -> str | None:
         return self._lost
 
@@ -164,7 +172,9 @@ class StructureProblem(StructureSystem, Problem):
     def deformation(self, point: Array) -> tuple[float, float]:
         nodes = self.mesh.layout.nodes
         moves = self.freedoms(point)[self.mesh.numbering[:, : nodes.dimension]]
-        return float(np.abs(moves).max()) / nodes.size, self.material_strain(point[self.mesh.size : -1])
+        return float(np.linalg.norm(moves, axis=1).max()) / nodes.size, self.material_strain(
+            point[self.mesh.size : -1]
+        )
 
     @cached_property
     def drawing(self) -> Drawing:

@@ -1,0 +1,1 @@
+"""Random, realistic models, traced on defaults and judged without the continuation engine."""

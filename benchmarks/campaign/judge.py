@@ -1,0 +1,129 @@
+"""Tracing one random model on defaults, and listing what is wrong with the answer."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+import pathfollow as pf
+from benchmarks.campaign import formulas, structures
+from benchmarks.campaign.dense import DenseState, first_loss
+from benchmarks.campaign.twin import twin_of
+from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.plan import make_plan
+from pathfollow.analysis.survey import Survey
+from pathfollow.analysis.trace import traced
+from pathfollow.continuation.corrector import Tally
+from pathfollow.models.model import Model
+
+STRUCTURES = {
+    "building frame": structures.building_frame,
+    "arch": structures.arch,
+    "dome": structures.dome,
+    "lattice roof": structures.lattice_roof,
+    "space frame": structures.space_frame,
+    "plate": structures.plate,
+}
+FORMULAS = {"energy": formulas.polynomial_energy, "ODE": formulas.small_ode}
+KINDS = [*STRUCTURES, *FORMULAS]
+
+BALANCED = 1e-6  # a residual, against the largest force that the parameter's range makes
+VANISHED = 1e-5  # a margin at a critical point, against the least of those that are not critical
+SAME_LOAD = 1e-4  # by another tracer, or in other units
+SAME_LOAD_REMESHED = 2e-3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`seconds` is the processor time of the trace alone."""
+
+    index: int
+    kind: str
+    built: str
+    seconds: float
+    finished: bool
+    faults: list[str]
+    warnings: list[str]
+
+
+def random_models(seed: int, index: int) -> tuple[Model, Model, str]:
+    """A model, its twin, and how exactly it was built."""
+    random, kind = np.random.default_rng([seed, index]), KINDS[index % len(KINDS)]
+    if kind in FORMULAS:
+        drawn = FORMULAS[kind](random)
+        return drawn.model(), drawn.model(random), "exact"
+    tables, built = structures.as_built(STRUCTURES[kind](random), random)
+    return pf.Structure(**tables), pf.Structure(**twin_of(tables, random)), built
+
+
+def judge(seed: int, index: int) -> Verdict:
+    model, twin, built = random_models(seed, index)
+    started, kind = time.process_time(), KINDS[index % len(KINDS)]
+    try:
+        with analysing(model):
+            found, diagram = traced(model, make_plan(model, {}), Tally())
+            seconds = time.process_time() - started
+            faults = [*_states(found), *_first_loss(found, diagram), *_twin(twin, diagram)]
+    except (pf.InputError, pf.SolveError) as error:
+        return Verdict(index, kind, built, time.process_time() - started, False, [], [str(error)])
+    return Verdict(index, kind, built, seconds, diagram.finished, faults, diagram.warnings)
+
+
+def _states(found: Survey) -> Iterator[str]:
+    """Each state is an equilibrium with the unstable count that it claims, and each critical one is singular."""
+    first = found.first_tracks[0]
+    start = DenseState(found.problem, first.samples[0].point)
+    soft, reach = abs(start.least), max(abs(sample.parameter) for sample in first.samples)
+    for number, track in enumerate(found.network.tracks, 1):
+        for position, sample in enumerate(track.samples):
+            state, place = (
+                DenseState(found.problem, sample.point),
+                f"branch {number} at {sample.parameter:.8g}",
+            )
+            noise = 1e-14 * abs(state.matrix).max() * len(state.residual) ** 0.5
+            force = max(reach * np.abs(state.slope).max(), soft)
+            if np.abs(state.residual).max() > BALANCED * force + 100 * noise:
+                yield f"{place}: the residual is {np.abs(state.residual).max() / force:.1e}"
+            point = track.points.get(position) or (track.origin if position == 0 else None)
+            zero = VANISHED * max(soft, point.stiffness if point else 0) + noise
+            surely, perhaps = state.count_below(-zero), state.count_below(zero)
+            if point and perhaps - surely < point.multiplicity:
+                yield f"{place}: the {point.kind} point is not singular"
+            if not surely <= sample.unstable <= perhaps:
+                yield f"{place}: {surely} to {perhaps} modes are unstable, not {sample.unstable}"
+
+
+def _first_loss(found: Survey, diagram: pf.Diagram) -> Iterator[str]:
+    """A small-step tracer loses stability where the diagram does."""
+    problem, track, critical = found.problem, found.first_tracks[0], diagram.critical
+    if track.samples[0].unstable:
+        return
+    stable = track.samples[: min(track.points, default=len(track.samples)) + 1]
+    moves = np.array([problem.difference(each.point, stable[0].point) for each in stable])
+    extent = max(np.linalg.norm(moves[:, :-1] / problem.scales, axis=1).max(), 0.01)
+    size = np.append(np.full(len(problem.scales), extent), np.abs(moves[:, -1]).max())
+    claimed = stable[-1].parameter
+    tolerance = SAME_LOAD * size[-1]
+    reached, lost = first_loss(problem, stable[0].point, size, claimed + tolerance * (1 if critical else -1))
+    if critical and not (lost and abs(reached - claimed) < tolerance):
+        yield f"stability is lost at {claimed:.8g}, but small steps reach {reached:.8g}"
+    if not critical and reached < claimed - tolerance:
+        yield f"it is called stable up to {claimed:.8g}, but small steps end at {reached:.8g}"
+
+
+def _twin(twin: Model, diagram: pf.Diagram) -> Iterator[str]:
+    other = pf.trace(twin, stop_after=1, depth=0)
+    tolerance = SAME_LOAD_REMESHED if diagram.mesh and diagram.mesh.chosen else SAME_LOAD
+    # How far a stable path is followed depends on the axes, so only what both have covered counts.
+    ends = [
+        each.critical.parameter if each.critical else max(each.branches[0].parameter)
+        for each in (diagram, other)
+    ]
+    sooner = (diagram, other)[int(ends[1] < ends[0])]
+    if not other.finished:
+        yield f"its twin is unfinished: {other.warnings}"
+    elif sooner.critical and abs(ends[1] - ends[0]) > tolerance * abs(ends[0]):
+        yield f"it is stable up to {ends[0]:.8g}, and its twin up to {ends[1]:.8g}"
+    elif diagram.critical and other.critical and diagram.critical.type != other.critical.type:
+        yield f"its first point is a {diagram.critical.type}, and its twin's a {other.critical.type}"
