@@ -1,8 +1,9 @@
 """Tracing one random model on defaults, and listing what is wrong with the answer."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -59,15 +60,22 @@ def random_models(seed: int, index: int) -> tuple[Model, Model, str]:
 
 def judge(seed: int, index: int) -> Verdict:
     model, twin, built = random_models(seed, index)
-    started, kind = time.process_time(), KINDS[index % len(KINDS)]
+    kind, clock = KINDS[index % len(KINDS)], [time.process_time()]
     try:
-        with analysing(model):
-            found, diagram = traced(model, make_plan(model, {}), Tally())
-            seconds = time.process_time() - started
-            faults = [*_states(found), *_first_loss(found, diagram), *_twin(twin, diagram)]
+        diagram, faults = faults_of(model, lambda: clock.append(time.process_time()))
+        faults += _twin(twin, diagram)
     except (pf.InputError, pf.SolveError) as error:
-        return Verdict(index, kind, built, time.process_time() - started, False, [], [str(error)])
-    return Verdict(index, kind, built, seconds, diagram.finished, faults, diagram.warnings)
+        return Verdict(index, kind, built, time.process_time() - clock[0], False, [], [str(error)])
+    return Verdict(index, kind, built, clock[1] - clock[0], diagram.finished, faults, diagram.warnings)
+
+
+def faults_of(
+    model: Model, on_traced: Callable[[], None] = lambda: None, **settings: Any
+) -> tuple[pf.Diagram, list[str]]:
+    with analysing(model):
+        found, diagram = traced(model, make_plan(model, settings), Tally())
+        on_traced()
+        return diagram, [*_states(found), *_first_loss(found, diagram)]
 
 
 def _states(found: Survey) -> Iterator[str]:
@@ -82,7 +90,7 @@ def _states(found: Survey) -> Iterator[str]:
                 f"branch {number} at {sample.parameter:.8g}",
             )
             noise = 1e-14 * abs(state.matrix).max() * len(state.residual) ** 0.5
-            force = max(reach * np.abs(state.slope).max(), soft)
+            force = max(reach * np.abs(state.slope).max(), 0 if found.problem.load_like else soft) or soft
             if np.abs(state.residual).max() > BALANCED * force + 100 * noise:
                 yield f"{place}: the residual is {np.abs(state.residual).max() / force:.1e}"
             point = track.points.get(position) or (track.origin if position == 0 else None)

@@ -35,7 +35,7 @@ def audit(legs: Sequence[Track], end: End, number: int, name: str) -> Iterator[s
     if isinstance(system := legs[0].corrector.system, Sprung):
         for sample in [sample for sample, _ in states if system.strays(sample.point)][:1]:
             yield (
-                f"branch {number} was followed as one of a cone, but the symmetry is not exact: "
+                f"branch {number} was followed as one of a cone, but its neutral mode is not exactly so: "
                 f"from {name} = {sample.parameter:g} on, it takes a force to hold it there."
             )
     if end in (*UNFINISHED, "budget"):

@@ -122,12 +122,12 @@ class CycleChart:
             sample.parameter
             for leg in legs
             for sample, floquet in zip(leg.samples, self._floquet[leg], strict=True)
-            if not floquet.trusted
+            if not (floquet.checked and floquet.conditioned)
         ]
         if doubted:
             warnings.append(
                 f"on branch {self.number} the orbits' stability is undecided from {name} = {min(doubted):g} to "
-                f"{max(doubted):g}: they are too stiff for their multipliers to be checked. Use simulate there."
+                f"{max(doubted):g}: they are too stiff for their multipliers to be computed. Use simulate there."
             )
         return warnings
 

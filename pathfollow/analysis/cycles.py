@@ -3,7 +3,7 @@
 A family is a chain of *legs*: tracks that each keep one mesh, for as long as it suits the orbit.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -121,7 +121,9 @@ def _next_leg(orbits: Orbits, last: Sample, parameter_scale: float, tally: Tally
         orbits, carried = orbits.remeshed(last.point)
         point, corrector = carried(last.point), Corrector(orbits, tally, NEUTRAL)
         metric = _metric(orbits, point, parameter_scale)
-        last = corrector.settle(point, metric.squares * carried(last.tangent), metric, 0.02, None, False)[0]
+        modes = np.zeros((len(orbits.scales), len(last.spectrum.margins)))
+        near = replace(last.spectrum, modes=modes, weights=1 / orbits.scales)
+        last = corrector.settle(point, metric.squares * carried(last.tangent), metric, 0.02, near, False)[0]
         if orbits.roughness(last.point).max() < 1.1:
             break
     return corrector, last

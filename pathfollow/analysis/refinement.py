@@ -86,10 +86,9 @@ def refined(
         return result
     for halvings in range(first + 1, MAX_CHEAP_HALVINGS + 1):
         try:
-            fine = None if interrupted(result.answer) else solve(halvings)
+            if interrupted(result.answer) or interrupted(fine := solve(halvings)):
+                return replace(result, interrupted=True)
         except KeyboardInterrupt:
-            fine = None
-        if fine is None or interrupted(fine):
             return replace(result, interrupted=True)
         result = Refined(fine, change(result.answer, fine), result.change, halvings=halvings)
         if result.settled or (halvings >= MAX_HALVINGS and not cheap(fine)):

@@ -184,7 +184,8 @@ class Corrector:
 
     def within(self, arc: Arc, t: float) -> Sample:
         """The precise sample at `t`, which must lie close to the arc, and run along it."""
-        near = (arc.left if t < 0.5 else arc.right).spectrum
+        # A neutral mode takes its sign from `near`, and must take it from behind.
+        near = (arc.left if t < 0.5 or self.floor else arc.right).spectrum
         sample, _ = self.settle(arc.point(t), arc.normal, arc.metric, 0.1 * arc.length, near, True)
         if arc.metric.angle(sample.tangent, arc.tangent(t)) > 0.3:
             raise Rejected

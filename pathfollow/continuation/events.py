@@ -13,6 +13,7 @@ from pathfollow.continuation.stations import Critical, Graze, Sample
 # exact to about 1e-12, while its ends are far enough from a bifurcation for Newton to be safe.
 STANDOFF = 0.01
 LEAST_STANDOFF = 1e-7
+PITCHFORK_STANDOFF = 1e-3  # met along its buckled branch, where the margin is the square of the distance
 LEAST_DIP = 1e-6  # an eigenvalue that returns within this distance differs from zero by round-off
 GRAZE = 1e-7  # a margin this small, against that at the step's ends, is worth a warning
 NEIGHBOURS = 4
@@ -35,11 +36,15 @@ def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterat
         right = pending[-1]
         arc = step if left is step.left and right is step.right else Arc(system, left, right, metric)
         neighbours = _neighbours(corrector, arc, behind[::-1], pending[-2::-1])
-        if found := crossings(left, right, system.level):
+        if left.spectrum.undecided or right.spectrum.undecided:
+            pass  # nothing can be located here, which the analysis reports
+        elif found := crossings(left, right, system.level):
             cuts += 1
             # A turn is a simple root even where a symmetry makes a margin's root multiple.
             leading = found[-1] if found[-1].turn else found[0]
-            cut = _close_in(corrector, arc, leading, neighbours, standoff, cuts % BISECT_EVERY == 0)
+            touches = leading.turn and (len(found) == 1 or left.spectrum.neutral or right.spectrum.neutral)
+            distance = max(standoff, PITCHFORK_STANDOFF * touches)
+            cut = _close_in(corrector, arc, leading, neighbours, distance, cuts % BISECT_EVERY == 0)
             if cut:
                 pending.append(cut)
                 continue

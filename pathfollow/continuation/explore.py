@@ -215,19 +215,22 @@ class Explorer:
             network.interrupted |= track.end == "interrupted"
         else:
             self._paused[track] = stations
+        previous = None
         for position, point in track.points.items():
-            track.points[position] = known = self._known(track, point)
-            network.points.setdefault(known, track)
+            known = self._known(track, point)
+            # Two points in a row are two, however close.
+            track.points[position] = previous = point if known is previous else known
+            network.points.setdefault(previous, track)
         if track.end in ("stop_after", "budget", "steps", "far", "unstable"):
             self._gates.append(Gate(track.samples[-1]))
 
     def _known(self, track: Track, point: Critical) -> Critical:
         """The point as it was first met."""
         sample, system = point.sample, track.corrector.system
-        for other in self.network.points:
+        for other in () if point in self.network.points else self.network.points:
             if abs(other.sample.parameter - sample.parameter) < SAME_POINT * sample.metric.parameter_scale:
                 apart = system.difference(other.sample.point, sample.point)[:-1] / sample.metric.sizes
-                if other is point or (other.kind == point.kind and np.abs(apart).max() < SAME_POINT / 10):
+                if other.kind == point.kind and np.abs(apart).max() < SAME_POINT / 10:
                     return other
         return point
 

@@ -16,20 +16,22 @@ from pathfollow.continuation.stations import Critical, Sample
 
 OFF_PATH = 1e-6  # in the path's metric; Newton's method itself may be left with a tenth of it in round-off
 VANISHED = 1e-4  # a margin this small, against its change over the bracket, is zero
+LOPSIDED = 10.0  # how much faster a smooth margin may change on one side of its root
+ALIKE = 3.0
 NEAREST_END = 1e-2  # of the bracket: an end that is nearer to the point tells no more than one this far
 
 
 def vanished_modes(probe: Probe, arc: Arc, t: float) -> Array:
     """Which margins are zero at `t`. Raises Rejected if none is, as where one jumps or passes through infinity."""
     spectrum = probe.sample.spectrum
-    slopes = [
-        np.abs(spectrum.carried_to(end.spectrum)) / max(distance, NEAREST_END)
-        for end, distance in ((arc.left, t), (arc.right, 1 - t))
-    ]
-    vanished = np.abs(spectrum.margins) <= VANISHED * np.fmin(*slopes)
+    ends = np.abs([spectrum.carried_to(end.spectrum) for end in (arc.left, arc.right)])
+    # Beside a pole one end is huge, so the change that the other end implies must count too.
+    implied = np.fmin(*(ends / np.maximum([[t], [1 - t]], NEAREST_END)))
+    vanished = np.abs(spectrum.margins) <= VANISHED * np.fmin(np.fmax(*ends), LOPSIDED * implied)
     if not vanished.any():
         raise Rejected
-    return vanished
+    # A margin with a multiple root changes too little to tell, but it is zero if it is as small as one that is.
+    return np.abs(spectrum.margins) <= ALIKE * np.abs(spectrum.margins[vanished]).max()
 
 
 def checked_sample(corrector: Corrector, probe: Probe, arc: Arc) -> Sample:

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc
 from pathfollow.continuation.corrector import Corrector, Probe, Rejected
 from pathfollow.continuation.crossings import Crossing, Neighbour
 from pathfollow.continuation.invariant import VANISHED, checked_point, checked_sample, vanished_modes
+from pathfollow.continuation.jacobian import ComplexSpectrum
 from pathfollow.continuation.roots import bracketed_root
+from pathfollow.continuation.spectrum import Spectrum
 from pathfollow.continuation.stations import Critical, Sample
 
 TOLERANCE = 1e-11  # in the path's metric
@@ -124,6 +127,16 @@ def _climb_on(arc: Arc, t: float) -> float:
     return float(arc.tangent(t)[-1])
 
 
+def _parted(modes: Array, left: Spectrum, right: Spectrum) -> tuple[Array, Array, Array] | None:
+    """At a multiple point any mixture of the modes is one. These are the margins at each end, and the modes unmixed."""
+    if modes.shape[1] < 2 or isinstance(left, ComplexSpectrum):
+        return None
+    within = (((left.modes.T * left.weights**2) @ modes) ** 2).sum(axis=1) > 0.5
+    last = left.carried_to(right)[within]
+    found = len(last) == modes.shape[1] and np.isfinite(last).all()
+    return (left.margins[within], last, left.modes[:, within]) if found else None
+
+
 def _classify(corrector: Corrector, arc: Arc, root: _Root, before: int) -> Critical:
     system, sample, spectrum = corrector.system, root.sample, root.sample.spectrum
     first, last = spectrum.carried_to(arc.left.spectrum), spectrum.carried_to(arc.right.spectrum)
@@ -131,14 +144,16 @@ def _classify(corrector: Corrector, arc: Arc, root: _Root, before: int) -> Criti
     vanished = vanished_modes(root.probe, arc, root.t)
     # A mode that is tracked at only one end came from, or went to, the other side.
     first, last = np.where(np.isnan(first), -last, first), np.where(np.isnan(last), -first, last)
-    first, last, ends = first[vanished], last[vanished], ends[vanished]
+    first, last, ends, shapes = first[vanished], last[vanished], ends[vanished], spectrum.modes[:, vanished]
+    if parted := _parted(shapes, arc.left.spectrum, arc.right.spectrum):
+        first, last, shapes = parted
     after = before + int(np.count_nonzero(last < 0) - np.count_nonzero(first < 0))
     modes, adjoint, frequency = system.softening(
         root.probe.linearization, spectrum, vanished, 10 * VANISHED * ends.max()
     )
 
     level = abs(sample.climb) <= AT_THE_TURN * max(abs(arc.left.climb), abs(arc.right.climb)) + system.level
-    along = np.abs((sample.tangent[:-1] * spectrum.weights**2) @ spectrum.modes[:, vanished])
+    along = np.abs((sample.tangent[:-1] * spectrum.weights**2) @ shapes)
     crossed = first * last < 0
     touched = ~crossed & (not spectrum.paired)
     folds = bool(level and crossed.any() and not frequency and along[crossed].sum() >= along[touched].sum())

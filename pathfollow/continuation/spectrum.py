@@ -33,6 +33,8 @@ class Spectrum:
     block: Array | None = None
     noise: float = 0.0
     neutral: bool = False
+    undecided: bool = False
+    """Small errors decide the margins, so these are the last that could be trusted."""
     crowded: bool = False
     paired: bool = False
     """The system is undamped, and each margin stands for an eigenvalue and its mirror image."""

@@ -27,6 +27,7 @@ RADIUS = 0.02  # along the path, in its metric
 LARGEST_AMPLITUDE = 0.1  # of a mode, against the natural scale
 SHRINKINGS = 6
 SAME_ROOT = 5e-3  # on the unit sphere
+AROUND = 0.3  # radians: how far from a root another is sought, to tell a cone
 FLAT = 1e-8  # a relative stiffness below this round the ellipsoid means a cone of branches
 NEARLY_FLAT = 1e-5
 ROUNDED = 1e-11  # a holding force this small, against the stiffness, is round-off
@@ -247,7 +248,11 @@ class _Ellipsoid:
                     place = self._root(z, roots)
                 except Rejected:
                     continue
-                if place and len(place.flat_directions):
+                if place and len(place.flat_directions) and not self._on_cone(place):
+                    # Newton's method places a multiple root only roughly.
+                    if any(np.linalg.norm(place.z - other.z) < AROUND / 2 for other in roots):
+                        continue
+                elif place and len(place.flat_directions):
                     if np.sign(round(place.z[-1], 3)) in flat:
                         continue
                     flat.append(np.sign(round(place.z[-1], 3)))
@@ -256,14 +261,26 @@ class _Ellipsoid:
                 return True
         return False
 
+    def _on_cone(self, place: _Place) -> bool:
+        """Whether there are roots all round. A single branch may have a neutral mode too."""
+        aside = np.linalg.svd(place.bordered)[2][-1] @ place.plane.T
+        try:
+            other = self._root(_on_the_sphere(place.z + AROUND * aside), [])
+        except Rejected:
+            return True
+        if other is None:
+            return True
+        return bool(np.linalg.norm(other.z - place.z) > AROUND / 2) and other.firmness < 10 * NEARLY_FLAT
+
     def _count_in_plane(self, roots: list[_Place]) -> int:
         return sum(_same(z, self.plane @ (z @ self.plane)) for root in roots for z in self._orbit(root.z))
 
     def _is_balanced(self, roots: list[_Place]) -> bool:
         if self.plane.shape[1] < len(self.plane):
             return False
-        regular = [root for root in roots if not len(root.flat_directions)]
-        return not sum(np.sign(np.linalg.det(root.bordered)) * len(self._orbit(root.z)) for root in regular)
+        if any(len(root.flat_directions) for root in roots):
+            return True  # such a root has no sign to count
+        return not sum(np.sign(np.linalg.det(root.bordered)) * len(self._orbit(root.z)) for root in roots)
 
     def _mirror_planes(self) -> list[Array]:
         """At a double point of a structure with three or more mirrors, a plane of z for each kind of mirror.
@@ -289,7 +306,11 @@ class _Ellipsoid:
             return False
         place = None
         try:
-            if (place := self._root(np.eye(3)[0], [])) and FLAT < place.firmness < NEARLY_FLAT:
+            if (
+                (place := self._root(np.eye(3)[0], []))
+                and FLAT < place.firmness < NEARLY_FLAT
+                and self._on_cone(place)
+            ):
                 self._exit(place)
         except Rejected:
             return place is not None
@@ -315,7 +336,7 @@ class _Ellipsoid:
             except Rejected:  # one such branch must not cost the others
                 exits.lost, exits.complete = True, False
                 continue
-            exits.cone |= bool(len(place.flat_directions))
+            exits.cone |= bool(len(place.flat_directions)) and self._on_cone(place)
             copies = [] if len(place.flat_directions) else self._movers(place.z)
             exits.new += [way, *(self._image(symmetry, way) for symmetry in copies)]
         return exits

@@ -103,9 +103,18 @@ def _on_asymptote(track: Track) -> bool:
     if not abs(recent[-1].climb) < system.level or len(recent) < DECAYING:
         return False
     climbs, margins = np.array([(abs(each.climb), each.spectrum.nearest) for each in recent]).T
-    travelled = system.difference(recent[-1].point, track.samples[0].point)[:-1] / system.scales
     decays = all((np.diff(each) < 0).all() and each[-1] < each[0] / 10 for each in (climbs, margins))
-    return decays and bool(np.abs(travelled).max() > FAR_OUT)
+    last, travelled = recent[-1], system.difference(recent[-1].point, track.samples[0].point)
+    if not (decays and np.abs(travelled[:-1] / system.scales).max() > FAR_OUT):
+        return False
+    # Towards an inflection they die away too, but as far again beyond it the parameter has moved on.
+    metric, distance = last.metric, last.metric.norm(travelled)
+    ahead = last.point + distance * last.rate / metric.norm(last.tangent)
+    try:
+        beyond = track.corrector.converge(ahead, metric.squares * last.tangent, metric, math.inf, False).point
+    except Rejected:
+        return True
+    return bool(abs(beyond[-1] - last.parameter) < 1e3 * system.level * metric.parameter_scale)
 
 
 def record(track: Track, stations: Iterator[Station], limits: Limits, pause: int | None = None) -> bool:

@@ -126,7 +126,8 @@ def _next_step(arc: Arc, iterations: int, retrying: bool) -> float:
         AIMED_BEND / (arc.bend or 1e-9),
         GROWTH if iterations <= 3 else 4 / iterations,
         1 if retrying else math.inf,
-        max(1.5 * distance_to_crossing(arc.left, arc.right), 0.7),
+        # Shrinking steps would creep up on a multiple root for ever.
+        max(1.5 * distance_to_crossing(arc.left, arc.right), 1),
     )
     return arc.length * factor
 

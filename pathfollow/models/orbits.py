@@ -5,6 +5,7 @@ logarithm of the period, then the parameter.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from pathfollow.continuation.jacobian import ComplexSpectrum, softening_of
 from pathfollow.continuation.spectrum import Spectrum
 from pathfollow.continuation.system import Linearization, Softening
 from pathfollow.continuation.targets import Gauge
+from pathfollow.linalg.eigen import chirps
 from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General
 from pathfollow.linalg.periodic_schur import LARGEST_EXPONENT, product_eigenvalues
@@ -28,6 +30,7 @@ FEWEST_INTERVALS, MOST_INTERVALS = 8, 300
 ACCURACY = 1e-7  # the highest term on an interval, against the orbit's amplitude; the error is far smaller
 FLATTEST = 3.0  # beyond this Floquet exponent, a margin grows as the exponent does
 LIOUVILLE = 1e-3  # the error allowed in the logarithm of the multipliers' product
+PERTURBATION = 1e-13  # of each interval's transfer matrix, to see what round-off does
 STIFFEST = 4.0  # an eigenvalue times the duration of an interval that still resolves its decay
 MOST_PIECES = 4000  # of the finer mesh on which stiff multipliers are found
 EXTREMES = {"min": -1, "max": 1}
@@ -58,10 +61,32 @@ def _gauss_times(edges: Array) -> Array:
 
 
 class Floquet(NamedTuple):
-    """The multipliers, without the one along the orbit. They are `trusted` if they pass theory's checks."""
+    """The multipliers, without the one along the orbit.
+
+    They are `checked` if their product is the one that theory gives, and `conditioned` unless small errors decide them.
+    """
 
     multipliers: Array
-    trusted: bool = True
+    checked: bool = True
+    conditioned: bool = True
+
+
+def _margins(multipliers: Array) -> Array:
+    """A measure of 1 − |μ| that stays smooth where μ passes zero, and grows slowly where μ is huge."""
+    sizes = np.abs(multipliers)
+    return (1 - sizes) / (1 + sizes) * (1 + np.log1p(sizes) / FLATTEST)
+
+
+def _floquet(factors: Array, checked: bool) -> Floquet:
+    """Along a canard a disturbance may grow by many digits and decay again, and round-off with it."""
+    noise = (
+        PERTURBATION
+        * chirps(factors.size, 1).reshape(factors.shape)
+        * np.abs(factors).max(axis=(1, 2), keepdims=True)
+    )
+    multipliers, perturbed = product_eigenvalues(factors), product_eigenvalues(factors + noise)
+    before, after = np.sort(_margins(multipliers)), np.sort(_margins(perturbed))
+    return Floquet(multipliers, checked, bool((np.abs(after - before) < 0.02 * np.abs(before) + 1e-4).all()))
 
 
 class _Collocated(Assembled):
@@ -150,14 +175,14 @@ class Orbits(Gauged):
 
         factors = self._transfers(point, self.edges, jacobians)
         if agrees(factors):
-            return Floquet(product_eigenvalues(factors))
+            return _floquet(factors, True)
         stiffness = np.abs(np.linalg.eigvals(jacobians[:, :: DEGREE // 2])).max(axis=(1, 2))
         pieces = np.ceil(stiffness / max(STIFFEST, stiffness.sum() / MOST_PIECES) + 1e-9)
         edges = np.interp(np.arange(pieces.sum() + 1), np.append(0, pieces.cumsum()), self.edges)
         finer = self._flow(self.at(point, _gauss_times(edges)), point[-1])[1][..., :-1]
         durations = np.exp(point[-2]) * np.diff(edges)[:, None, None, None]
         factors = self._transfers(point, edges, durations * finer.reshape(-1, DEGREE, self.size, self.size))
-        return Floquet(product_eigenvalues(factors), agrees(factors))
+        return _floquet(factors, agrees(factors))
 
     def _transfers(self, point: Array, edges: Array, jacobians: Array) -> Array:
         """How each interval carries a disturbance across the orbit; the direction along it is projected out."""
@@ -176,12 +201,11 @@ class Orbits(Gauged):
         precise: bool,
         extra: int = 0,
     ) -> Spectrum:
-        multipliers = self.floquet(linearization).multipliers
-        sizes = np.abs(multipliers)
-        # A planar cycle's exponent is smooth. Otherwise μ may pass zero, where only this measure is.
-        margins = (
-            -np.log(sizes) if self.size == 2 else (1 - sizes) / (1 + sizes) * (1 + np.log1p(sizes) / FLATTEST)
-        )
+        multipliers, _, conditioned = self.floquet(linearization)
+        if near and not conditioned:
+            return replace(near, undecided=True)
+        # A planar cycle's multiplier is never zero, so its exponent is smooth.
+        margins = -np.log(multipliers.real) if self.size == 2 else _margins(multipliers)
         values = margins + 1j * np.abs(np.angle(multipliers))
         return ComplexSpectrum.of(values, np.zeros((len(self.scales), len(values))), 1 / self.scales)
 

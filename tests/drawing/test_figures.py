@@ -18,7 +18,7 @@ def test_every_ready_model_runs_without_a_warning(name):
     model = pf.load(name)
     result = pf.buckle(model) if model.kind == "ritz" else pf.trace(model)
     assert result.finished
-    assert len(result.warnings) == (2 if name == "hexagonal-frame" else 0)  # its file says why
+    assert result.warnings == []
     assert str(result).startswith(model.title)
     assert json.dumps(result.to_dict(), allow_nan=False)
 

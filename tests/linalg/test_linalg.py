@@ -8,6 +8,7 @@ from scipy import sparse
 from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.factorization import Pattern
 from pathfollow.linalg.pencil import Pencil
+from pathfollow.linalg.periodic_schur import product_eigenvalues
 
 
 def symmetric(dense):
@@ -41,3 +42,10 @@ def test_a_pencil_yields_repeated_factors_beyond_nearer_negative_ones(size, scal
     found = Pencil(stiffness, pattern.assemble(-1 / factors), np.ones(size), stiffness.apply).lowest(7)
     assert found.proved
     assert found.values == approx(factors[2:9], rel=1e-9)
+
+
+def test_a_product_keeps_its_small_eigenvalues_beside_a_huge_one():
+    random, rates = np.random.default_rng(0), np.array([1.0, 0.001, -0.002, -1.0])
+    bases = np.eye(4) + 0.3 * random.standard_normal((60, 4, 4))
+    factors = (np.roll(bases, -1, axis=0) * np.exp(rates)) @ np.linalg.inv(bases)
+    assert np.sort(np.log(np.abs(product_eigenvalues(factors)))) == approx(np.sort(60 * rates), abs=1e-8)

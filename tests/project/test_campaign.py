@@ -1,0 +1,30 @@
+"""A quick slice of the random campaign, and proof that its judge can tell a wrong answer."""
+
+from dataclasses import replace
+
+import pytest
+
+import pathfollow as pf
+from benchmarks.campaign import judge
+
+
+@pytest.mark.parametrize("index", range(3 * len(judge.KINDS)))
+def test_a_random_model_is_right_and_finished(index):
+    verdict = judge.judge(5, index)
+    assert (verdict.faults, verdict.finished) == ([], True)
+
+
+def test_the_judge_notices_a_false_state_and_a_missed_point(monkeypatch):
+    honest = judge.traced
+
+    def careless(*arguments):
+        found, diagram = honest(*arguments)
+        track = found.first_tracks[0]
+        track.samples[2] = replace(track.samples[2], point=track.samples[2].point * 1.001)
+        del track.points[min(track.points)]
+        return found, diagram
+
+    monkeypatch.setattr(judge, "traced", careless)
+    faults = " ".join(judge.faults_of(pf.load("star-dome"))[1])
+    assert "the residual is" in faults
+    assert "small steps reach" in faults
