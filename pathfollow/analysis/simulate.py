@@ -71,10 +71,10 @@ def simulate(
         )
         if not duration > 0:
             raise InputError(f"time: it is {duration:g}. Give a positive duration.")
+        sizes = problem.sizes_in_motion()
         if disturbance is None:
-            disturbance = TAP * bool(np.abs(problem.residual(point) / problem.scales).max() < TAP * rate)
+            disturbance = TAP * bool(np.abs(problem.residual(point) / sizes).max() < TAP * rate)
         # The error allowed in a variable is a share of its size, which only the run itself can confirm.
-        sizes = problem.scales
         times, points, trouble = _integrate(problem, point, levels, duration, disturbance, sizes, progress)
         seen = np.abs(points[:, :-1]).max(axis=0)
         overrated = (seen < sizes / OVERRATED) & (seen > STILL * sizes)
@@ -147,7 +147,7 @@ def _integrate(
     edges = np.linspace(0, duration, (STRETCHES if tap else 1) + 1)
     try:
         for begin, end in pairwise(edges):
-            state = state + tap * problem.scales * generator.uniform(-1, 1, len(state))
+            state = state + tap * sizes * generator.uniform(-1, 1, len(state))
             solver = method(
                 rates, begin, state, end, jac=jacobian, rtol=TOLERANCE, atol=TOLERANCE / OVERRATED * sizes
             )

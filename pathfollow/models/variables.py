@@ -132,26 +132,26 @@ class VariablesProblem(Problem):
         if size > ONE_BY_ONE:
             arch = np.append(np.sin(np.pi * (np.arange(size) + 0.5) / size), 0)
             return np.full(size, scale(arch, np.abs(self.guess[:-1]).max() or 1.0))
-        axes = np.eye(size, size + 1)
-        scales = np.array([scale(axis, old) for axis, old in zip(axes, self.scales, strict=True)])
-        return self._as_driven(scales, here, force)
+        return np.array(
+            [scale(axis, old) for axis, old in zip(np.eye(size, size + 1), self.scales, strict=True)]
+        )
 
-    def _as_driven(self, scales: Array, here: Array, force: Array) -> Array:
-        """A variable that feeds back only faintly, such as a closed gate, would need a huge change to matter.
+    def sizes_in_motion(self) -> Array:
+        """The scales, but for a variable that feeds back only faintly, such as a closed gate.
 
-        If its own equation is linear in it, its scale is instead how far the others drive it.
+        That one would need a huge change to alter any stiffness, so its size is how far the others drive it.
         """
-        moves, driven = np.eye(len(scales), len(scales) + 1) * scales[:, None], scales.copy()
+        sizes, here = self.scales.copy(), self._stiffness_and_force(self.guess)
+        moves = np.eye(len(sizes), len(sizes) + 1) * sizes[:, None] if len(sizes) <= ONE_BY_ONE else []
         for index, own in enumerate(moves):
-            others = moves.sum(axis=0) - own
+            others = np.append(self.scales, 0) - own
             pushes = [self._stiffness_and_force(self.guess + sign * others)[1, index] for sign in (1, -1)]
-            push = np.fmax.reduce(np.abs(np.array(pushes) - here[1, index]))
-            response = max(push, force[index]) / (abs(here[0, index]) or np.nan)
+            response = np.fmax.reduce(np.abs(pushes)) / (abs(here[0, index]) or np.nan)
             size = max(response, abs(self.guess[index]))
-            if push > 0 and FAINT * size < scales[index]:
-                stiffness = self._stiffness_and_force(self.guess + own)[0, index]
-                driven[index] = size if np.isclose(stiffness, here[0, index], atol=0) else scales[index]
-        return driven
+            linear = np.isclose(self._stiffness_and_force(self.guess + own)[0, index], here[0, index], atol=0)
+            if linear and response > 0 and FAINT * size < sizes[index]:
+                sizes[index] = size
+        return sizes
 
     def _stiffness_and_force(self, point: Array) -> Array:
         try:
