@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.plan import NO_RANGE, choose_parameter
 from pathfollow.analysis.refinement import is_small, refined
 from pathfollow.analysis.ritz import ritz_buckling
@@ -23,37 +23,39 @@ from pathfollow.models.problem import Problem
 from pathfollow.models.ritz import Ritz
 from pathfollow.models.variables import VariablesProblem
 from pathfollow.results.buckling import Buckling, EffectiveLength
+from pathfollow.structure.bar_buckling import by_linear_theory
 from pathfollow.structure.forces import Equilibrium
 from pathfollow.structure.linear import LARGEST_MOVE, LinearTheory
 from pathfollow.structure.model import Structure
+from pathfollow.structure.shell_error import coarse_mesh_warnings, shell_error
 
 MOST_MODES = 1000
 UNLOADED = 1e-6  # of the largest compression
 
 
+@public_analysis
 def buckle(model: Model, *, modes: int = 3, parameter: str | None = None) -> Buckling:
     """The lowest linear buckling factors, with their modes.
 
     For an energy, these are the values of `parameter` at which the Hessian, linearised along the
     path's tangent at the start, is singular.
     """
-    with analysing(model):
-        if not (isinstance(modes, int | np.integer) and 1 <= modes <= MOST_MODES):
-            raise InputError(f"modes: it is {modes}. Give a whole number from 1 to {MOST_MODES}.")
-        if isinstance(model, Ritz):
-            return ritz_buckling(model, modes)
-        if not isinstance(model, Structure):
-            problem = model._problem(choose_parameter(model, parameter), NO_RANGE)
-            start, _, pencil = linearised(problem)
-            return _buckling(model, problem, start, pencil, modes, math.inf)
-        if parameter not in (None, "load"):
-            raise InputError(
-                "parameter: a structure's buckling factors multiply its loads. Leave it out, or use trace."
-            )
-        outcome = refined(model, lambda halvings: _structure(model, halvings, modes), _change, cheap=is_small)
-        result = outcome.answer
-        warnings = [*model._doubts, *result.warnings, *outcome.warnings]
-        return replace(result, mesh=outcome.summary(result.mesh), warnings=warnings)
+    if not (isinstance(modes, int | np.integer) and 1 <= modes <= MOST_MODES):
+        raise InputError(f"modes: it is {modes}. Give a whole number from 1 to {MOST_MODES}.")
+    if isinstance(model, Ritz):
+        return ritz_buckling(model, modes)
+    if not isinstance(model, Structure):
+        problem = model._problem(choose_parameter(model, parameter), NO_RANGE)
+        start, _, pencil = linearised(problem)
+        return _buckling(model, problem, start, pencil, modes, math.inf)[0]
+    if parameter not in (None, "load"):
+        raise InputError(
+            "parameter: a structure's buckling factors multiply its loads. Leave it out, or use trace."
+        )
+    outcome = refined(model, lambda halvings: _structure(model, halvings, modes), _change, cheap=is_small)
+    result = outcome.answer
+    warnings = [*result.warnings, *outcome.warnings]
+    return replace(result, mesh=outcome.summary(result.mesh), warnings=warnings)
 
 
 def _change(coarse: Buckling, fine: Buckling) -> float:
@@ -68,14 +70,24 @@ def _structure(model: Structure, halvings: int, modes: int) -> Buckling:
     model._check_stiff()
     problem.check_traceable()
     theory = LinearTheory(problem)
-    result = _buckling(model, problem, problem.rest(), theory.pencil(), modes, theory.ceiling())
+    result, vectors = _buckling(model, problem, problem.rest(), theory.pencil(), modes, theory.ceiling())
+    error = shell_error(theory, result.factors[0], vectors[0]) if vectors else None
+    bar, unchecked = by_linear_theory(theory)
     lengths = _effective_lengths(theory, result.factors[0]) if result.factors else []
-    return replace(result, effective_lengths=lengths, mesh=problem.mesh_summary(), sketch=problem.sketch())
+    return replace(
+        result,
+        effective_lengths=lengths,
+        member_buckling=bar,
+        unchecked_bars=unchecked,
+        warnings=result.warnings + coarse_mesh_warnings(error),
+        mesh=replace(problem.mesh_summary(), shell_error=error),
+        sketch=problem.sketch(),
+    )
 
 
 def _buckling(
     model: Model, problem: Problem, start: Array, pencil: Pencil, count: int, ceiling: float
-) -> Buckling:
+) -> tuple[Buckling, list[Array]]:
     if not pencil.starts_stable():
         raise SolveError(
             f"it is not stable at the start, {problem.parameter} = {start[-1]:g}, so it has no buckling load. "
@@ -95,7 +107,7 @@ def _buckling(
         searched_to=ceiling if len(vectors) < count and ceiling < LARGEST_MOVE**3 else None,
         method="An inertia count confirms that no lower factor was skipped." if found.proved else "",
         warnings=[] if found.proved else ["the inertia count shows a lower factor that could not be found."],
-    )
+    ), vectors
 
 
 def linearised(problem: Problem) -> tuple[Array, Array, Pencil]:

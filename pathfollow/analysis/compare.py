@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from pathfollow.analysis.buckle import linearised
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.plan import make_plan
 from pathfollow.analysis.response import first_order
 from pathfollow.analysis.survey import Survey
@@ -25,44 +25,44 @@ from pathfollow.structure.problem import StructureProblem
 SECOND_ORDER_SHARES = 1 - np.linspace(1, 0.1, 28) ** 2
 
 
+@public_analysis
 def compare(model: Model, *, progress: Progress | None = None, **settings: Unpack[TraceTable]) -> Comparison:
     """Set linear buckling and the linear displacements beside the path that `trace` finds.
 
     The settings are those of `trace`. The load grows, and no branch is followed, unless they say otherwise.
     """
-    with analysing(model):
-        given = {key: value for key, value in settings.items() if value is not None}
-        if isinstance(model, Structure):
-            if given.setdefault("parameter", "load") != "load":
-                raise InputError("parameter: linear theory is in the load. Leave it out, or use trace.")
-            model._check_stiff()
-        plan, tally = make_plan(model, {"depth": 0, **given}).one_way(), Tally(on_step=progress)
-        found, diagram = traced(model, plan, tally)
-        found.check_stable_start()
-        problem, sign, critical = found.problem, plan.directions[0], diagram.critical
-        theory = LinearTheory(problem) if isinstance(problem, StructureProblem) else None
-        if theory:
-            origin = theory.point(theory.first_order(0))
-            rate, buckling = theory.point(theory.first_order(1)) - origin, theory.first_factor(sign, tally)
-        else:
-            origin, rate, pencil = linearised(problem)
-            factor = pencil.first(np.inf, sign)
-            buckling = None if factor is None else float(origin[-1] + factor)
-        path = diagram.branches[0].parameter
-        reach = max(float((sign * (path - origin[-1])).max()), abs(buckling - origin[-1]) if buckling else 0)
-        line = origin + np.outer([0, sign * reach], rate)
-        return Comparison(
-            title=model.name,
-            linear_buckling=buckling,
-            critical=critical,
-            ratio=critical.parameter / buckling if critical and buckling else None,
-            linear_up_to=_linear_up_to(found, origin, rate),
-            verdict=verdict(buckling, critical, diagram),
-            linear=first_order(problem, diagram.watch, line, theory.problem.rest() if theory else origin),
-            second_order=_second_order(theory, diagram.watch, buckling or sign * reach) if theory else None,
-            nonlinear=diagram,
-            warnings=diagram.warnings,
-        )
+    given = {key: value for key, value in settings.items() if value is not None}
+    if isinstance(model, Structure):
+        if given.setdefault("parameter", "load") != "load":
+            raise InputError("parameter: linear theory is in the load. Leave it out, or use trace.")
+        model._check_stiff()
+    plan, tally = make_plan(model, {"depth": 0, **given}).one_way(), Tally(on_step=progress)
+    found, diagram = traced(model, plan, tally)
+    found.check_stable_start()
+    problem, sign, critical = found.problem, plan.directions[0], diagram.critical
+    theory = LinearTheory(problem) if isinstance(problem, StructureProblem) else None
+    if theory:
+        origin = theory.point(theory.first_order(0))
+        rate, buckling = theory.point(theory.first_order(1)) - origin, theory.first_factor(sign, tally)
+    else:
+        origin, rate, pencil = linearised(problem)
+        factor = pencil.first(np.inf, sign)
+        buckling = None if factor is None else float(origin[-1] + factor)
+    path = diagram.branches[0].parameter
+    reach = max(float((sign * (path - origin[-1])).max()), abs(buckling - origin[-1]) if buckling else 0)
+    line = origin + np.outer([0, sign * reach], rate)
+    return Comparison(
+        title=model.name,
+        linear_buckling=buckling,
+        critical=critical,
+        ratio=critical.parameter / buckling if critical and buckling else None,
+        linear_up_to=_linear_up_to(found, origin, rate),
+        verdict=verdict(buckling, critical, diagram),
+        linear=first_order(problem, diagram.watch, line, theory.problem.rest() if theory else origin),
+        second_order=_second_order(theory, diagram.watch, buckling or sign * reach) if theory else None,
+        nonlinear=diagram,
+        warnings=diagram.warnings,
+    )
 
 
 def _second_order(theory: LinearTheory, names: list[str], limit: float) -> Response | None:

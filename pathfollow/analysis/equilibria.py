@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.plan import NO_RANGE, read_box
 from pathfollow.analysis.portrait import portrait
 from pathfollow.arrays import Array
@@ -24,25 +24,25 @@ PROBE = 0.01  # of the box: how far from a degenerate point the energy's slope i
 DECISIVE = 1e-4  # of the largest such slope
 
 
+@public_analysis
 def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = None) -> Equilibria:
     """Find and classify the fixed points of an ODE or an energy. `box` overrides the model's [equilibria] box."""
-    with analysing(model):
-        problem = variables_problem(model, "equilibria")
-        limits = read_box(model, problem, box)
-        search = RootSearch(problem.derivatives, *(np.append(side, 0) for side in limits.T))
-        roots = search.roots()
-        found = [_fixed_point(problem, root, roots, np.ptp(limits, axis=1)) for root in roots]
-        warnings = [
-            "the search was still finding new equilibria when it stopped. Search smaller boxes."
-        ] * search.exhausted
-        return Equilibria(
-            title=model.name,
-            box=dict(zip(problem.names, limits.tolist(), strict=True)),
-            equilibria=found,
-            conserved=problem.held_totals(),
-            portrait=portrait(problem, limits, [root.point for root in roots if not root.dimension]),
-            warnings=warnings,
-        )
+    problem = variables_problem(model, "equilibria")
+    limits = read_box(model, problem, box)
+    search = RootSearch(problem.derivatives, *(np.append(side, 0) for side in limits.T))
+    roots = search.roots()
+    found = [_fixed_point(problem, root, roots, np.ptp(limits, axis=1)) for root in roots]
+    warnings = [
+        "the search was still finding new equilibria when it stopped. Search smaller boxes."
+    ] * search.exhausted
+    return Equilibria(
+        title=model.name,
+        box=dict(zip(problem.names, limits.tolist(), strict=True)),
+        equilibria=found,
+        conserved=problem.held_totals(),
+        portrait=portrait(problem, limits, [root.point for root in roots if not root.dimension]),
+        warnings=warnings,
+    )
 
 
 def variables_problem(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from pathfollow.analysis.bars_on_path import bars_on_path
 from pathfollow.analysis.guard import analysing
 from pathfollow.analysis.plan import make_plan
 from pathfollow.analysis.trace import converged_survey
@@ -25,17 +26,18 @@ def first_loss(model: Model, settings: Mapping[str, Any]) -> tuple[Loss | None, 
         if found.network.interrupted or outcome.interrupted:
             raise KeyboardInterrupt
         found.check_stable_start()
+        warnings = found.warnings + outcome.warnings
+        if bar := bars_on_path(found).get("member_buckling"):
+            warnings.append(f"the bar {bar.member} buckles first, at {plan.parameter} {bar.parameter:.5g}.")
         for track in found.first_tracks:
             for point in track.points.values():
                 names = plan.watch or found.telling()
                 values = dict(
                     zip(names, found.problem.gauge(names)(point.sample.point[None])[0].tolist(), strict=True)
                 )
-                return Loss(
-                    point.kind, point.sample.parameter, values, point.multiplicity
-                ), found.warnings + outcome.warnings
+                return Loss(point.kind, point.sample.parameter, values, point.multiplicity), warnings
             if track.end in UNFINISHED:
                 raise SolveError(
                     f"at {plan.parameter} = {track.samples[-1].parameter:g} its path {END_MEANINGS[track.end]}."
                 )
-        return None, found.warnings + outcome.warnings
+        return None, warnings

@@ -1,7 +1,10 @@
 """What surrounds every analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -9,6 +12,23 @@ from pathfollow.continuation.corrector import Rejected
 from pathfollow.continuation.system import OutsideDomain
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.models.model import Model
+
+Analysis = TypeVar("Analysis", bound=Callable[..., Any])
+# The settings that may hold the model's names.
+NAMING = (
+    "parameter",
+    "watch",
+    "bounds",
+    "at",
+    "range",
+    "start",
+    "ramp",
+    "box",
+    "over",
+    "cases",
+    "state",
+    "time",
+)
 
 
 @contextmanager
@@ -26,3 +46,20 @@ def analysing(model: Model) -> Iterator[None]:
                 "the equations are singular, or have no finite value, at the start. "
                 "Check the model's numbers, or start at other values."
             ) from error
+
+
+def public_analysis(analyse: Analysis) -> Analysis:
+    """For a function of a model and settings: it runs under `analysing`, and its result warns of the model's doubts."""
+
+    @wraps(analyse)
+    def guarded(model: Model, **settings: Any) -> Any:
+        if isinstance(model, Model):
+            theory = "nonlinear" if str(settings.get("theory")).lower() == "nonlinear" else "linear"
+            purposes: dict[str, Any] = {"buckle": "buckling", "static": theory}
+            model = model._for(purposes.get(analyse.__name__, "path"))
+        with analysing(model):
+            given = {key: model._respelt(x) if key in NAMING else x for key, x in settings.items()}
+            result = analyse(model, **given)
+            return replace(result, warnings=list(dict.fromkeys([*model._doubts, *result.warnings])))
+
+    return cast(Analysis, guarded)

@@ -1,6 +1,7 @@
 """What linear theory says beside a trace: the buckling load, and where the sway has doubled."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,38 +21,55 @@ from pathfollow.structure.mesh import choose_divisions
 from pathfollow.structure.model import Structure
 from pathfollow.structure.problem import StructureProblem
 from pathfollow.structure.quantities import most_moved
+from pathfollow.structure.shell_error import shell_error
 from pathfollow.structure.wavelength import enough_divisions
 
 NO_SWAY = 1e-10  # of the structure's size, at the buckling load: a movement this small is round-off
 LATER = 1.25  # times the linear buckling load: a critical point beyond it does not tell of that buckle
 
 
-def buckling_load(model: Structure, sign: int, tally: Tally) -> Refined[float | None]:
-    """The lowest factor of that sign. The first mesh tells how finely each member must be divided."""
-    enough: Indices | None = None
-    factor, last = None, None
+@dataclass(frozen=True)
+class LinearBuckling:
+    """The lowest factor of one sign, if there is one, and the error that a shell's mesh causes in it."""
 
-    def solve(halvings: int) -> float | None:
-        nonlocal enough, factor, last
+    factor: float | None = None
+    shell_error: float | None = None
+
+    @classmethod
+    def of(cls, theory: LinearTheory, factor: float | None, mode: Array) -> "LinearBuckling":
+        return cls(factor, shell_error(theory, factor, mode) if factor else None)
+
+
+def buckling_load(model: Structure, sign: int, tally: Tally) -> Refined[LinearBuckling]:
+    """The first mesh tells how finely each member must be divided."""
+    enough: Indices | None = None
+    found, last = LinearBuckling(), None
+
+    def solve(halvings: int) -> LinearBuckling:
+        nonlocal enough, found, last
         divisions = choose_divisions(model._layout, halvings, enough)
         if last is None or (divisions != last).any():
             theory = LinearTheory(model._problem("load", NO_RANGE, halvings, enough=enough))
-            factor, last = theory.first_factor(sign, tally), divisions
+            found, last = LinearBuckling.of(theory, *theory.first_mode(sign, tally)), divisions
             if enough is None and model._refinable:
-                enough = enough_divisions(theory, factor or sign * theory.ceiling())
-        return factor
+                enough = enough_divisions(theory, found.factor or sign * theory.ceiling())
+        return found
 
-    def change(coarse: float | None, fine: float | None) -> float:
-        return abs(coarse / fine - 1) if coarse and fine else 0.0 if coarse == fine else np.inf
+    def change(coarse: LinearBuckling, fine: LinearBuckling) -> float:
+        if coarse.factor and fine.factor:
+            return abs(coarse.factor / fine.factor - 1)
+        return 0.0 if coarse.factor == fine.factor else np.inf
 
     return refined(model, solve, change)
 
 
-def linear_estimate(model: Model, found: Survey, watch: list[str], tally: Tally) -> dict[str, Any]:
-    """The fields of a diagram that come from linear theory, for a structure that is traced in its load."""
+def linear_estimate(
+    model: Model, found: Survey, watch: list[str], tally: Tally
+) -> tuple[LinearBuckling, dict[str, Any]]:
+    """With the other fields of a diagram that come from linear theory, for a structure that is traced in its load."""
     problem, first = found.problem, next(iter(found.network.points), None)
     if not (isinstance(problem, StructureProblem) and problem.parameter == "load") or problem.slack:
-        return {}
+        return LinearBuckling(), {}
     assert isinstance(model, Structure)
     theory = LinearTheory(problem)
     loads = [sample.parameter for track in found.first_tracks for sample in track.samples]
@@ -59,15 +77,12 @@ def linear_estimate(model: Model, found: Survey, watch: list[str], tally: Tally)
     track = found.network.points[first] if first else found.first_tracks[0]
     sign = 1 if (first.sample if first else track.samples[1 % len(track.samples)]).parameter > 0 else -1
     factor, mode = theory.first_mode(sign, tally)
-    fields: dict[str, Any] = {
-        "linear": first_order(problem, watch, line, problem.rest()),
-        "linear_buckling": factor,
-    }
+    fields: dict[str, Any] = {"linear": first_order(problem, watch, line, problem.rest())}
     if factor and not (first and first.sample.parameter / factor < LATER):
         fields["sway_doubled"] = _sway_doubled(theory, track, factor, mode)
     if model._refinable and not first:  # no critical point has vouched for the mesh
-        fields["linear_buckling"] = buckling_load(model, sign, tally).answer
-    return fields
+        return buckling_load(model, sign, tally).answer, fields
+    return LinearBuckling.of(theory, factor, mode), fields
 
 
 def _sway_doubled(theory: LinearTheory, track: Track, factor: float, mode: Array) -> Sway | None:

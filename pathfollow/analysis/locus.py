@@ -10,7 +10,7 @@ import numpy as np
 from pathfollow.analysis.audit import audit
 from pathfollow.analysis.charting import Chart, branch_arrays
 from pathfollow.analysis.codimension import special_points
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.marks import find_marks
 from pathfollow.analysis.plan import Plan, make_plan
 from pathfollow.analysis.trace import Progress, converged_survey
@@ -32,68 +32,66 @@ PERSISTS = 1e-6  # the force that keeps a bifurcation, for a unit step along its
 FARTHEST = 30  # times the first parameter's scale
 
 
+@public_analysis
 def locus(model: Model, *, progress: Progress | None = None, **settings: Unpack[LocusTable]) -> Locus:
     """Follow a limit point, bifurcation or Hopf point of the model's trace in a second parameter.
 
     The settings are the keys of the model's [locus] table, and override it. The point is by
     default the first that the trace meets.
     """
-    with analysing(model):
-        started, tally = time.perf_counter(), Tally(on_step=progress)
-        given = checked(dict(settings), LocusTable, "locus")
-        stale = given.get("parameter", model.locus.get("parameter")) != model.locus.get("parameter")
-        table = {**{key: x for key, x in model.locus.items() if key == "point" or not stale}, **given}
-        first = replace(make_plan(model, {}), at=[], cycles=False, selective=False)
-        plan = _plan(model, table, first.parameter)
-        outcome = converged_survey(model, replace(first, depth=0), tally)
-        if table.get("point", "") not in ("", *Chart(outcome.answer, [first.parameter]).ids.values()):
-            outcome = converged_survey(model, first, tally)
-        watch = first.watch or outcome.answer.telling()
-        name, critical = _chosen(Chart(outcome.answer, watch).ids, table.get("point"))
-        problem = model._problem(first.parameter, first.span, outcome.answer.halvings, plan.parameter)
-        curve = CriticalCurve(problem, critical, plan.parameter, plan.width)
-        corrector = Corrector(curve, tally)
-        start = _first_sample(
-            corrector, curve, critical, model._constants.value(plan.parameter, "locus"), name
-        )
-        explorer = Explorer(_LocusLimits(plan.span))
-        explorer.follow_from(corrector, [[start if way > 0 else start.reversed()] for way in plan.directions])
-        names = [
-            first.parameter,
-            *(each for each in watch if each != plan.parameter),
-            *["frequency"] * bool(critical.frequency),
+    started, tally = time.perf_counter(), Tally(on_step=progress)
+    given = checked(dict(settings), LocusTable, "locus")
+    stale = given.get("parameter", model.locus.get("parameter")) != model.locus.get("parameter")
+    table = {**{key: x for key, x in model.locus.items() if key == "point" or not stale}, **given}
+    first = replace(make_plan(model, {}), at=[], cycles=False, selective=False)
+    plan = _plan(model, table, first.parameter)
+    outcome = converged_survey(model, replace(first, depth=0), tally)
+    if table.get("point", "") not in ("", *Chart(outcome.answer, [first.parameter]).ids.values()):
+        outcome = converged_survey(model, first, tally)
+    watch = first.watch or outcome.answer.telling()
+    name, critical = _chosen(Chart(outcome.answer, watch).ids, table.get("point"))
+    problem = model._problem(first.parameter, first.span, outcome.answer.halvings, plan.parameter)
+    curve = CriticalCurve(problem, critical, plan.parameter, plan.width)
+    corrector = Corrector(curve, tally)
+    start = _first_sample(corrector, curve, critical, model._constants.value(plan.parameter, "locus"), name)
+    explorer = Explorer(_LocusLimits(plan.span))
+    explorer.follow_from(corrector, [[start if way > 0 else start.reversed()] for way in plan.directions])
+    names = [
+        first.parameter,
+        *(each for each in watch if each != plan.parameter),
+        *["frequency"] * bool(critical.frequency),
+    ]
+    branches, points = _charted(curve, explorer.network.tracks, names)
+    marked, warnings = find_marks(curve, explorer.network, plan.at)
+    numbers = {track: number for number, track in enumerate(explorer.network.tracks, 1)}
+    for track, number in numbers.items():
+        warnings += _overtaken(track, number, plan.parameter) if problem.conservative else []
+        warnings += [
+            text for text in audit([track], track.end, number, plan.parameter) if "unfinished" in text
         ]
-        branches, points = _charted(curve, explorer.network.tracks, names)
-        marked, warnings = find_marks(curve, explorer.network, plan.at)
-        numbers = {track: number for number, track in enumerate(explorer.network.tracks, 1)}
-        for track, number in numbers.items():
-            warnings += _overtaken(track, number, plan.parameter) if problem.conservative else []
-            warnings += [
-                text for text in audit([track], track.end, number, plan.parameter) if "unfinished" in text
-            ]
-        gauge = curve.gauge(names)
-        return Locus(
-            title=model.name,
-            followed=name,
-            parameter=plan.parameter,
-            branches=branches,
-            points=points,
-            marks=[
-                Mark(
-                    numbers[m.track],
-                    m.sample.parameter,
-                    dict(zip(names, gauge(m.sample.point[None])[0].tolist(), strict=True)),
-                    m.track.samples[m.position].unstable,
-                )
-                for m in marked
-            ],
-            unfollowed=[],
-            interrupted=explorer.network.interrupted,
-            dynamic=True,
-            mesh=outcome.summary(problem.mesh_summary()),
-            warnings=[*plan.warnings, *outcome.warnings, *warnings],
-            work=Work(tally.steps, tally.factorizations, time.perf_counter() - started),
-        )
+    gauge = curve.gauge(names)
+    return Locus(
+        title=model.name,
+        followed=name,
+        parameter=plan.parameter,
+        branches=branches,
+        points=points,
+        marks=[
+            Mark(
+                numbers[m.track],
+                m.sample.parameter,
+                dict(zip(names, gauge(m.sample.point[None])[0].tolist(), strict=True)),
+                m.track.samples[m.position].unstable,
+            )
+            for m in marked
+        ],
+        unfollowed=[],
+        interrupted=explorer.network.interrupted,
+        dynamic=True,
+        mesh=outcome.summary(problem.mesh_summary()),
+        warnings=[*plan.warnings, *outcome.warnings, *warnings],
+        work=Work(tally.steps, tally.factorizations, time.perf_counter() - started),
+    )
 
 
 def _plan(model: Model, table: dict, first: str) -> Plan:

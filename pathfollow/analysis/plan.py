@@ -60,7 +60,7 @@ def make_plan(model: Model, settings: Mapping[str, Any]) -> Plan:
     table |= given
     from_rest = parameter == model.default_parameter
     start = 0.0 if from_rest else model._constants.value(parameter, "trace.parameter")
-    span, warnings = NO_RANGE, list(model._doubts)
+    span, warnings = NO_RANGE, []
     if "range" in table:
         asked = _interval(model, table["range"], "trace.range")
         span = min(asked[0], start), max(asked[1], start)

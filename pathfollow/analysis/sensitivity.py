@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.koiter import Reduction
 from pathfollow.analysis.plan import NO_RANGE, Plan, make_plan
 from pathfollow.analysis.survey import Survey
@@ -29,6 +29,7 @@ NUDGE = 1e-4  # of the amplitude
 AMPLITUDE = "imperfection_amplitude"  # the parameter that a structure is given for the purpose
 
 
+@public_analysis
 def sensitivity(
     model: Model,
     *,
@@ -41,58 +42,53 @@ def sensitivity(
     `imperfection` names a parameter that is zero in the perfect system. Without it, a structure
     takes the shape in its [imperfection] table, or its first buckling mode.
     """
-    with analysing(model):
-        name, size, model = _amplitude(model, imperfection, amplitude)
-        tally, perfect = Tally(on_step=progress), model.with_parameters(**{name: 0})
-        plan = replace(make_plan(perfect, {}), at=[]).one_way()
-        if not (plan.width < np.inf or plan.bounds):
-            plan = replace(plan, stop_after=None, max_branches=4)
-        found, diagram = traced(perfect, plan, tally)
-        found.check_stable_start()
-        critical = next(iter(found.first_tracks[0].points.values()), None)
-        if critical is None or not found.problem.conservative:
-            raise InputError(
-                "sensitivity: it needs a conservative system that loses its stability. Widen the range, or use sweep."
-            )
-        problem = perfect._problem(plan.parameter, plan.span, found.halvings, name)
-        law, exponent = _koiter_law(problem, critical, _force_per_amplitude(problem, critical, size), tally)
-        # An imperfect path is followed past its collapse, or as far as the perfect one went.
-        reach = np.concatenate([branch.parameter for branch in diagram.branches])
-        span = plan.span if plan.width < np.inf else (float(reach.min()), float(reach.max()))
-        one = replace(
-            plan, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False
+    name, size, model = _amplitude(model, imperfection, amplitude)
+    tally, perfect = Tally(on_step=progress), model.with_parameters(**{name: 0})
+    plan = replace(make_plan(perfect, {}), at=[]).one_way()
+    if not (plan.width < np.inf or plan.bounds):
+        plan = replace(plan, stop_after=None, max_branches=4)
+    found, diagram = traced(perfect, plan, tally)
+    found.check_stable_start()
+    critical = next(iter(found.first_tracks[0].points.values()), None)
+    if critical is None or not found.problem.conservative:
+        raise InputError(
+            "sensitivity: it needs a conservative system that loses its stability. Widen the range, or use sweep."
         )
-        runs, warnings = [], list(diagram.warnings)
-        for share in sorted([*SHARES, *np.negative(SHARES).tolist()]):
-            shown = abs(share) in DRAWN
-            path = traced(
-                model.with_parameters(**{name: share * size}),
-                replace(one, stop_after=2) if shown else one,
-                tally,
-            )[1]
-            runs.append(
-                Imperfect(
-                    share * size, _collapse(path), law(share * size), path.branches[0] if shown else None
-                )
-            )
-            warnings += [f"at the amplitude {share * size:g}: {text}" for text in path.warnings]
-        # After a stable buckle the collapse lies far from the critical mode, which then says nothing of it.
-        worst = None
-        if (
-            isinstance(model, Structure)
-            and not imperfection
-            and diagram.points[0].character != "stable-symmetric"
-        ):
-            worst = _worst_shape(model, found, critical, size, one, tally)
-        return Sensitivity(
-            title=model.name,
-            imperfection=imperfection or "amplitude",
-            perfect=diagram,
-            runs=runs,
-            exponent=exponent,
-            worst=worst,
-            warnings=warnings,
+    problem = perfect._problem(plan.parameter, plan.span, found.halvings, name)
+    law, exponent = _koiter_law(problem, critical, _force_per_amplitude(problem, critical, size), tally)
+    # An imperfect path is followed past its collapse, or as far as the perfect one went.
+    reach = np.concatenate([branch.parameter for branch in diagram.branches])
+    span = plan.span if plan.width < np.inf else (float(reach.min()), float(reach.max()))
+    one = replace(plan, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False)
+    runs, warnings = [], [*model._doubts, *diagram.warnings]
+    for share in sorted([*SHARES, *np.negative(SHARES).tolist()]):
+        shown = abs(share) in DRAWN
+        path = traced(
+            model.with_parameters(**{name: share * size}),
+            replace(one, stop_after=2) if shown else one,
+            tally,
+        )[1]
+        runs.append(
+            Imperfect(share * size, _collapse(path), law(share * size), path.branches[0] if shown else None)
         )
+        warnings += [f"at the amplitude {share * size:g}: {text}" for text in path.warnings]
+    # After a stable buckle the collapse lies far from the critical mode, which then says nothing of it.
+    worst = None
+    if (
+        isinstance(model, Structure)
+        and not imperfection
+        and diagram.points[0].character != "stable-symmetric"
+    ):
+        worst = _worst_shape(model, found, critical, size, one, tally)
+    return Sensitivity(
+        title=model.name,
+        imperfection=imperfection or "amplitude",
+        perfect=diagram,
+        runs=runs,
+        exponent=exponent,
+        worst=worst,
+        warnings=warnings,
+    )
 
 
 def _collapse(diagram: Diagram) -> float | None:

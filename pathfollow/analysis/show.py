@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from pathfollow.analysis.equilibria import variables_problem
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.plan import NO_RANGE
 from pathfollow.analysis.ritz import check_column, element_basis, polynomial_basis, trial_basis
 from pathfollow.arrays import Array
@@ -36,6 +36,7 @@ MOST_FREEDOMS = 400  # for dense matrices
 MOST_CURVES = 6
 
 
+@public_analysis
 def show(model: Model, *, matrices: bool = False, state: Mapping[str, Number] | None = None) -> Outline:
     """Check a model and describe it. A mechanism is reported in the result, so that it can be drawn.
 
@@ -43,18 +44,16 @@ def show(model: Model, *, matrices: bool = False, state: Mapping[str, Number] | 
     is given, and the Hessian. That is taken at the equilibrium for the model's parameters, or at
     the `state` whose variables or freedoms are given.
     """
-    with analysing(model):
-        values = {
-            name: model._constants.value(value, f"state.{name}") for name, value in (state or {}).items()
-        }
-        wanted = matrices or bool(values)
-        if isinstance(model, Structure):
-            parts = _structure(model, wanted, values)
-        else:
-            parts = _column(model, wanted) if isinstance(model, Ritz) else _energy(model, wanted, values)
-        parameters = {name: to_float(value) for name, value in model._constants.items()}
-        warnings = [*model._doubts, *parts.pop("warnings", [])]
-        return Outline(title=model.name, parameters=parameters, warnings=warnings, **parts)
+    values = {name: model._constants.value(value, f"state.{name}") for name, value in (state or {}).items()}
+    wanted = matrices or bool(values)
+    if isinstance(model, Structure):
+        parts = _structure(model, wanted, values)
+    else:
+        parts = _column(model, wanted) if isinstance(model, Ritz) else _energy(model, wanted, values)
+    parameters = {name: to_float(value) for name, value in model._constants.items()}
+    warnings = [*parts.pop("warnings", [])]
+    parts["notes"] = [*model._reading.notes, *parts["notes"]]
+    return Outline(title=model.name, parameters=parameters, warnings=warnings, **parts)
 
 
 def _structure(model: Structure, matrices: bool, state: dict[str, float]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pathfollow.analysis.equilibria import variables_problem
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.plan import choose_parameter
 from pathfollow.analysis.trace import Progress
 from pathfollow.arrays import Array
@@ -31,6 +31,7 @@ RUNAWAY = 1e12
 DURATION, RAMPED_DURATION = 50, 400
 
 
+@public_analysis
 def simulate(
     model: Model,
     *,
@@ -47,52 +48,47 @@ def simulate(
     those values. `disturbance` is the size of the taps that the system gets now and then, against
     its natural scales: by default 1e-4 if it starts at rest, where it could otherwise stay for ever.
     """
-    with analysing(model):
-        name, levels = _ramp(model, ramp or {})
-        problem = variables_problem(model, "simulate", name, (min(levels), max(levels)))
-        problem = getattr(problem, "motion", None) or problem
-        point = np.append(problem.guess[:-1], levels[0])
-        for key, value in (start or {}).items():
-            with located("start"):
-                if key not in problem.names:
-                    raise unknown("variable", key, problem.names)
-            point[problem.names.index(key)] = model._constants.value(value, f"start.{key}")
-        problem.guess = point  # conserved totals are held at its values
-        with located("watch"):
-            names = (
-                listed(watch) if isinstance(watch, str) else list(watch or problem.telling(point[None], []))
-            )
-            gauge = problem.gauge(names)
-        rate = _slowest_rate(problem, point)
-        duration = (
-            (RAMPED_DURATION if name else DURATION) / rate
-            if time is None
-            else model._constants.value(time, "time")
-        )
-        if not duration > 0:
-            raise InputError(f"time: it is {duration:g}. Give a positive duration.")
-        sizes = problem.sizes_in_motion()
-        if disturbance is None:
-            disturbance = TAP * bool(np.abs(problem.residual(point) / sizes).max() < TAP * rate)
-        # The error allowed in a variable is a share of its size, which only the run itself can confirm.
+    name, levels = _ramp(model, ramp or {})
+    problem = variables_problem(model, "simulate", name, (min(levels), max(levels)))
+    problem = getattr(problem, "motion", None) or problem
+    point = np.append(problem.guess[:-1], levels[0])
+    for key, value in (start or {}).items():
+        with located("start"):
+            if key not in problem.names:
+                raise unknown("variable", key, problem.names)
+        point[problem.names.index(key)] = model._constants.value(value, f"start.{key}")
+    problem.guess = point  # conserved totals are held at its values
+    with located("watch"):
+        names = listed(watch) if isinstance(watch, str) else list(watch or problem.telling(point[None], []))
+        gauge = problem.gauge(names)
+    rate = _slowest_rate(problem, point)
+    duration = (
+        (RAMPED_DURATION if name else DURATION) / rate
+        if time is None
+        else model._constants.value(time, "time")
+    )
+    if not duration > 0:
+        raise InputError(f"time: it is {duration:g}. Give a positive duration.")
+    sizes = problem.sizes_in_motion()
+    if disturbance is None:
+        disturbance = TAP * bool(np.abs(problem.residual(point) / sizes).max() < TAP * rate)
+    # The error allowed in a variable is a share of its size, which only the run itself can confirm.
+    times, points, trouble = _integrate(problem, point, levels, duration, disturbance, sizes, progress)
+    seen = np.abs(points[:, :-1]).max(axis=0)
+    overrated = (seen < sizes / OVERRATED) & (seen > STILL * sizes)
+    if overrated.any() and not trouble:
+        sizes = np.where(overrated, seen, sizes)
         times, points, trouble = _integrate(problem, point, levels, duration, disturbance, sizes, progress)
-        seen = np.abs(points[:, :-1]).max(axis=0)
-        overrated = (seen < sizes / OVERRATED) & (seen > STILL * sizes)
-        if overrated.any() and not trouble:
-            sizes = np.where(overrated, seen, sizes)
-            times, points, trouble = _integrate(
-                problem, point, levels, duration, disturbance, sizes, progress
-            )
-        return History(
-            title=model.name,
-            time=times,
-            values=dict(zip(names, gauge(points).T, strict=True)),
-            ramp={name: points[:, -1]} if name else {},
-            disturbance=disturbance,
-            overdamped=problem.conservative,
-            complete=not trouble,
-            warnings=[f"the run stopped at time {times[-1]:g}: {trouble}"] if trouble else [],
-        )
+    return History(
+        title=model.name,
+        time=times,
+        values=dict(zip(names, gauge(points).T, strict=True)),
+        ramp={name: points[:, -1]} if name else {},
+        disturbance=disturbance,
+        overdamped=problem.conservative,
+        complete=not trouble,
+        warnings=[f"the run stopped at time {times[-1]:g}: {trouble}"] if trouble else [],
+    )
 
 
 def _ramp(model: Model, ramp: Mapping[str, Sequence[Number]]) -> tuple[str, list[float]]:

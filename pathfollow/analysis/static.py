@@ -1,14 +1,15 @@
 """Displacements and forces under one load, by linear, second-order or nonlinear theory."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import cast, get_args
+from dataclasses import dataclass, field, replace
+from typing import Any, cast, get_args
 
 import numpy as np
 
 from pathfollow.analysis.agreement import SMALL
-from pathfollow.analysis.guard import analysing
-from pathfollow.analysis.linear_estimate import buckling_load
+from pathfollow.analysis.bars_on_path import bars_on_path
+from pathfollow.analysis.guard import public_analysis
+from pathfollow.analysis.linear_estimate import LinearBuckling, buckling_load
 from pathfollow.analysis.plan import NO_RANGE, Plan
 from pathfollow.analysis.refinement import Refined, is_small, refined
 from pathfollow.analysis.survey import Surveyor
@@ -21,12 +22,14 @@ from pathfollow.models.tables import keyword
 from pathfollow.results.comparison import LINEAR_ENOUGH
 from pathfollow.results.ends import END_MEANINGS
 from pathfollow.results.statics import Statics
+from pathfollow.structure.bar_buckling import by_linear_theory
 from pathfollow.structure.forces import Equilibrium, Theory
 from pathfollow.structure.linear import LinearTheory
 from pathfollow.structure.loads import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
 from pathfollow.structure.problem import StructureProblem
 from pathfollow.structure.quantities import by_node
+from pathfollow.structure.shell_error import coarse_mesh_warnings
 from pathfollow.structure.tables import DISPLACEMENTS, FORCES
 
 NEGLIGIBLE = 1e-5
@@ -42,56 +45,65 @@ class _Reach:
     point: Array | None
     critical_load: float | None = None
     trouble: str = ""
+    bars: dict[str, Any] = field(default_factory=dict)
 
 
+@public_analysis
 def static(model: Model, *, theory: str = "linear", progress: Progress | None = None) -> Statics:
     """The state of a structure at load = 1, by "linear", "second-order" or "nonlinear" theory.
 
     The nonlinear path is always followed up to the load, to tell whether the structure is still
     stable there. Nonlinear theory stops where it is not.
     """
-    with analysing(model):
-        if not isinstance(model, Structure):
-            raise InputError(
-                f"static is for structures, and this model's kind is {model.kind}. Use trace or buckle."
-            )
-        with located("theory"):
-            chosen = cast(Theory, keyword(theory, get_args(Theory), "theory"))
-        tally = Tally(on_step=progress)
-        if chosen != "nonlinear":
-            model._check_stiff()
-        buckling = (
-            Refined(None) if model._slack else buckling_load(model, -1 if model._load < 0 else 1, tally)
+    if not isinstance(model, Structure):
+        raise InputError(
+            f"static is for structures, and this model's kind is {model.kind}. Use trace or buckle."
         )
-        light = not model._slack and FAR_BELOW * abs(model._load) < abs(buckling.answer or math.inf)
-        safe: Statics | None = None
+    with located("theory"):
+        chosen = cast(Theory, keyword(theory, get_args(Theory), "theory"))
+    tally = Tally(on_step=progress)
+    if chosen != "nonlinear":
+        model._check_stiff()
+    buckling = (
+        Refined(LinearBuckling())
+        if model._slack
+        else buckling_load(model, -1 if model._load < 0 else 1, tally)
+    )
+    light = not model._slack and FAR_BELOW * abs(model._load) < abs(buckling.answer.factor or math.inf)
+    safe: Statics | None = None
 
-        def solve(halvings: int) -> Statics:
-            nonlocal safe
-            problem = model._problem("load", NO_RANGE, halvings)
-            reach = _Reach(None) if safe else _follow(problem, model._load, tally, light)
-            result = _solve(model, problem, chosen, reach, buckling.answer)
-            if light and chosen != "nonlinear" and not (result.warnings or problem.is_loaded(CONSTANT)):
-                safe = result  # so near to linear, the nonlinear path need not be followed on finer meshes
-            return result
+    def solve(halvings: int) -> Statics:
+        nonlocal safe
+        problem = model._problem("load", NO_RANGE, halvings)
+        reach = _Reach(None) if safe else _follow(problem, model._load, tally, light)
+        result = _solve(model, problem, chosen, reach, buckling.answer.factor)
+        if light and chosen != "nonlinear" and not (result.warnings or problem.is_loaded(CONSTANT)):
+            safe = result  # so near to linear, the nonlinear path need not be followed on finer meshes
+        return result
 
-        outcome = refined(model, solve, _change, cheap=is_small)
-        result = outcome.answer
-        warnings = [*model._doubts, *result.warnings, *(outcome.warnings or buckling.warnings)]
-        return replace(result, mesh=outcome.summary(result.mesh), warnings=warnings)
+    outcome = refined(model, solve, _change, cheap=is_small)
+    result = outcome.answer
+    error, mesh = buckling.answer.shell_error, outcome.summary(result.mesh)
+    # A rough buckling load is no cause for alarm while the load is far below it.
+    near = abs(model._load) * (1 + 2 * (error or 0)) * FAR_BELOW > abs(buckling.answer.factor or math.inf)
+    warnings = [
+        *result.warnings,
+        *(outcome.warnings or buckling.warnings),
+        *coarse_mesh_warnings(error if near else None),
+    ]
+    return replace(result, mesh=mesh and replace(mesh, shell_error=error), warnings=warnings)
 
 
 def _solve(
     model: Structure, problem: StructureProblem, theory: Theory, reach: _Reach, buckling: float | None
 ) -> Statics:
-    load = model._load
+    load, linear = model._load, LinearTheory(problem)
     warnings = [reach.trouble] if reach.trouble else []
     if theory == "nonlinear":
         if reach.point is None:
             raise SolveError(reach.trouble)
         state, load = Equilibrium.nonlinear(problem, reach.point), float(reach.point[-1])
     else:
-        linear = LinearTheory(problem)
         solution, geometric = (
             (linear.first_order(load), None) if theory == "linear" else linear.second_order(load)
         )
@@ -102,6 +114,9 @@ def _solve(
             )
         elif reach.point is not None and not reach.trouble:
             warnings += _against_nonlinear(state, problem.shape(reach.point))
+    bar, unchecked = reach.bars.get("member_buckling"), reach.bars.get("unchecked_bars")
+    if not problem.slack and (theory != "nonlinear" or not bar):
+        bar, unchecked = by_linear_theory(linear, -1 if model._load < 0 else 1)
     mesh, dimension = problem.mesh, problem.mesh.layout.nodes.dimension
     return Statics(
         title=model.name,
@@ -110,6 +125,8 @@ def _solve(
         stable=not reach.trouble,
         critical_load=reach.critical_load,
         linear_buckling=buckling,
+        member_buckling=bar,
+        unchecked_bars=unchecked,
         displacements=by_node(mesh, state.freedoms, DISPLACEMENTS[dimension]),
         reactions=by_node(mesh, state.reactions(), FORCES[dimension], mesh.layout.held & mesh.layout.present),
         members=state.members(),
@@ -147,10 +164,10 @@ def _follow(problem: StructureProblem, load: float, tally: Tally, light: bool) -
             f"the structure loses stability at load {point.sample.parameter:.6g} ({point.kind} point), "
             f"before it reaches {load:g}. Run trace to see what follows."
         )
-        return _Reach(point.sample.point, point.sample.parameter, trouble)
+        return _Reach(point.sample.point, point.sample.parameter, trouble, bars_on_path(found))
     last = track.samples[-1]
     if math.isclose(last.parameter, load, rel_tol=1e-9):
-        return _Reach(last.point)
+        return _Reach(last.point, bars=bars_on_path(found))
     return _Reach(
         last.point, None, f"at load {last.parameter:.6g} the nonlinear path {END_MEANINGS[track.end]}."
     )

@@ -1,11 +1,9 @@
 """The first loss of stability, over many values or many random imperfections."""
 
-import hashlib
-import json
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
-from dataclasses import asdict, dataclass, fields, replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -13,13 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from pathfollow.analysis.first_loss import first_loss
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
+from pathfollow.analysis.journal import Journal
 from pathfollow.analysis.plan import NO_RANGE, make_plan
-from pathfollow.analysis.workers import results_of
+from pathfollow.analysis.workers import WorkersLost, results_of
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed
-from pathfollow.results.sweeps import KnockDown, Loss, Run, Sweep
+from pathfollow.results.sweeps import KnockDown, Run, Sweep
 from pathfollow.structure.imperfection import buckling_modes
 from pathfollow.structure.model import Structure
 
@@ -51,6 +50,7 @@ class _Job:
         return Run(*case, critical, warning=" ".join(warnings) or None)
 
 
+@public_analysis
 def sweep(
     model: Model,
     *,
@@ -70,48 +70,66 @@ def sweep(
     of buckling modes, each of the given `amplitude`. They are spread over `workers` processes (by
     default, every core), or over the Dask cluster whose `scheduler` address is given. Each is added
     to the `journal` file as it ends, and the same sweep resumes from there. `progress` is told how
-    many runs are done, and how many there are.
+    many runs are done, and how many there are. A case may have a `label`, which names its rows.
     """
-    with analysing(model):
-        parameter = make_plan(model, {}).parameter
-        if bool(random) == bool(over or cases) or (workers is not None and workers < 1):
-            raise InputError(
-                "sweep: say what to run, with --over NAME=A,B or --cases FILE, or else --random N."
-            )
-        job = _Job(_for_random(model, amplitude), seed) if random else _Job(model, None)
-        sets = _sets(model, over or {}, cases or [{}], random or 0)
-        runs = {run.number: run for run in _resumed(journal, job, sets)}
-        waiting = ((number, values) for number, values in enumerate(sets, 1) if number not in runs)
-        with (
-            suppress(KeyboardInterrupt),
-            closing(results_of(job, waiting, len(sets) - len(runs), workers, scheduler)) as finished,
-        ):
+    parameter = make_plan(model, {}).parameter
+    if bool(random) == bool(over or cases) or (workers is not None and workers < 1):
+        raise InputError("sweep: say what to run, with --over NAME=A,B or --cases FILE, or else --random N.")
+    job = _Job(_for_random(model, amplitude), seed) if random else _Job(model, None)
+    labels = [case.get("label") if "label" not in model._parameter_names else None for case in cases or [{}]]
+    cases = [
+        {name: x for name, x in case.items() if name != "label" or label is None}
+        for case, label in zip(cases or [{}], labels, strict=True)
+    ]
+    sets = _sets(model, over or {}, cases, random or 0)
+    kept = Journal(Path(journal), job.model, job.seed, sets) if journal else None
+    runs, cause = {run.number: run for run in (kept.resumed() if kept else ())}, "it was interrupted"
+    waiting = ((number, values) for number, values in enumerate(sets, 1) if number not in runs)
+    try:
+        with closing(results_of(job, waiting, len(sets) - len(runs), workers, scheduler)) as finished:
             for run in finished:
                 runs[run.number] = run
-                if journal:
-                    with Path(journal).open("a", encoding="utf-8") as rows:
-                        print(json.dumps(asdict(run)), file=rows)
+                if kept:
+                    kept.add(run)
                 if progress:
                     progress(len(runs), len(sets))
-        rows_in_order = [runs[number] for number in sorted(runs)]
-        failed, doubtful = (
-            sum(bool(getattr(run, key)) for run in rows_in_order) for key in ("error", "warning")
+    except KeyboardInterrupt:
+        pass
+    except WorkersLost as lost:
+        cause = str(lost)
+    rows_in_order = [
+        replace(
+            runs[number],
+            label=None if (label := labels[(number - 1) * len(labels) // len(sets)]) is None else str(label),
         )
-        warnings = [
-            f"{count} of the runs {what}; each row says why."
-            for count, what in ((failed, "failed"), (doubtful, "gave warnings"))
-            if count
-        ]
-        warnings += [f"it was interrupted after {len(runs)} of {len(sets)} runs."] * (len(runs) < len(sets))
-        knock_down = _knock_down(job, rows_in_order) if random else None
-        return Sweep(
-            title=model.name,
-            parameter=parameter,
-            planned=len(sets),
-            runs=rows_in_order,
-            knock_down=knock_down,
-            warnings=[*model._doubts, *warnings],
+        for number in sorted(runs)
+    ]
+    failed, doubtful = (sum(bool(getattr(run, key)) for run in rows_in_order) for key in ("error", "warning"))
+    warnings = [
+        f"{count} of the runs {what}; each row says why."
+        for count, what in ((failed, "failed"), (doubtful, "gave warnings"))
+        if count
+    ]
+    if len(runs) < len(sets):
+        warnings.append(
+            f"{cause} after {len(runs)} of {len(sets)} runs."
+            + " The same sweep resumes from there." * bool(kept)
         )
+    warnings += [kept.failure] if kept and kept.failure else []
+    warnings += [
+        f"sweep: nothing in the model uses the parameter {name}, so its values change nothing. "
+        "Use it in a formula, or sweep another."
+        for name in model._unused({name: None for values in sets for name in values})
+    ]
+    knock_down = _knock_down(job, rows_in_order) if random else None
+    return Sweep(
+        title=model.name,
+        parameter=parameter,
+        planned=len(sets),
+        runs=rows_in_order,
+        knock_down=knock_down,
+        warnings=[*job.model._doubts, *warnings],
+    )
 
 
 def _sets(
@@ -148,30 +166,6 @@ def _for_random(model: Model, amplitude: Number | None) -> Structure:
         perfect = replace(model, imperfection={})._problem("load", NO_RANGE)
         modes = list(range(1, max(len(buckling_modes(perfect, RANDOM_MODES)), 1) + 1))
     return replace(model, imperfection={"mode": modes, "amplitude": size})
-
-
-def _resumed(journal: str | PathLike[str] | None, job: _Job, sets: list[dict[str, float]]) -> Iterator[Run]:
-    """The rows of an earlier start of the same sweep. The file is then cut back to those, or begun afresh."""
-    if journal is None:
-        return
-    path, described = Path(journal), [getattr(job.model, entry.name) for entry in fields(job.model)]
-    heading = json.dumps({"sweep": hashlib.sha256(repr((described, job.seed, sets)).encode()).hexdigest()})
-    try:
-        lines = path.read_text(encoding="utf-8", errors="replace").split("\n") if path.exists() else []
-        if lines[:1] not in ([], [""]) and not lines[0].startswith('{"sweep"'):
-            raise InputError(
-                f"{path}: this is not a sweep's journal, and is left as it is. Name another file."
-            )
-        if lines[:1] == [heading]:
-            for line in lines[1:]:
-                with suppress(ValueError, TypeError, KeyError):  # a kill may have cut the last line short
-                    row = json.loads(line)
-                    yield Run(**{**row, "critical": row["critical"] and Loss(**row["critical"])})
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("a" if lines[:1] == [heading] else "w", encoding="utf-8") as rows:
-            print("" if lines[:1] == [heading] else heading, file=rows)
-    except OSError as error:
-        raise InputError(f"{path}: it cannot be written ({error.strerror}). Choose another folder.") from None
 
 
 def _knock_down(job: _Job, runs: list[Run]) -> KnockDown | None:

@@ -10,10 +10,11 @@ from typing import Any, Unpack
 import numpy as np
 
 from pathfollow.analysis.agreement import disagreement, first_disagreement
+from pathfollow.analysis.bars_on_path import bars_on_path
 from pathfollow.analysis.charting import Chart
-from pathfollow.analysis.guard import analysing
+from pathfollow.analysis.guard import public_analysis
 from pathfollow.analysis.landscape import landscape, scenery
-from pathfollow.analysis.linear_estimate import linear_estimate
+from pathfollow.analysis.linear_estimate import LinearBuckling, linear_estimate
 from pathfollow.analysis.plan import Plan, make_plan, read_box
 from pathfollow.analysis.refinement import Refined, refined
 from pathfollow.analysis.survey import Survey, Surveyor
@@ -23,12 +24,14 @@ from pathfollow.models.model import Model, TraceTable
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.paths import Work
 from pathfollow.results.text import figure
+from pathfollow.structure.shell_error import coarse_mesh_warnings
 
 Change = Callable[[Survey, Survey, list[str]], float]
 Progress = Callable[[int, float], None]
 Announce = Callable[[str], None]
 
 
+@public_analysis
 def trace(
     model: Model,
     *,
@@ -45,8 +48,7 @@ def trace(
 
         diagram = pathfollow.trace(pathfollow.load("lee-frame"), announce=print)
     """
-    with analysing(model):
-        return traced(model, make_plan(model, settings), Tally(on_step=progress), announce)[1]
+    return traced(model, make_plan(model, settings), Tally(on_step=progress), announce)[1]
 
 
 def converged_survey(
@@ -110,13 +112,12 @@ def traced(
     chart = Chart(found, plan.watch or found.telling())
     points, turns = chart.points(plan.jumps), chart.snap_backs()
     extras: dict[str, Any] = {}
+    linear = LinearBuckling()
     with suppress(KeyboardInterrupt):  # these only add to a diagram that is whole
         if not found.network.interrupted:
-            extras = {
-                "landscape": landscape(found),
-                "scenery": scenery(found),
-                **linear_estimate(model, found, chart.watch, tally),
-            }
+            linear, extras = linear_estimate(model, found, chart.watch, tally)
+            extras |= {"landscape": landscape(found), "scenery": scenery(found), **bars_on_path(found)}
+    mesh = outcome.summary(found.problem.mesh_summary(), first_only=plan.selective)
     return found, Diagram(
         title=model.name,
         parameter=plan.parameter,
@@ -130,8 +131,14 @@ def traced(
         interrupted=found.network.interrupted,
         lost_before=found.problem.lost_on_the_way(),
         **extras,
-        mesh=outcome.summary(found.problem.mesh_summary(), first_only=plan.selective),
+        linear_buckling=linear.factor,
+        mesh=mesh and replace(mesh, shell_error=linear.shell_error),
         sketch=found.problem.sketch(),
-        warnings=[*plan.warnings, *chart.warnings, *outcome.warnings],
+        warnings=[
+            *plan.warnings,
+            *chart.warnings,
+            *outcome.warnings,
+            *coarse_mesh_warnings(linear.shell_error),
+        ],
         work=Work(tally.steps, tally.factorizations, time.perf_counter() - started),
     )

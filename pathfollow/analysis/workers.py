@@ -1,7 +1,13 @@
 """Running many independent jobs: here, on this machine's cores, or on a Dask cluster."""
 
+import logging
+import signal
+import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -12,14 +18,43 @@ QUEUED = 4  # jobs for each worker of a cluster
 CONNECT_SECONDS = 10
 
 
+class WorkersLost(Exception):
+    """The jobs could not go on. The message says why."""
+
+
+@contextmanager
+def terminating_as_interrupt() -> Iterator[None]:
+    """SIGTERM and SIGHUP act as Ctrl-C does, unless the program handles them itself."""
+    kinds = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_main = threading.current_thread() is threading.main_thread()
+    taken = [kind for kind in kinds if in_main and signal.getsignal(kind) == signal.SIG_DFL]
+    for kind in taken:
+        signal.signal(kind, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for kind in taken:
+            signal.signal(kind, signal.SIG_DFL)
+
+
 def results_of(
     job: Callable[[Any], Any], cases: Iterable[Any], count: int, workers: int | None, scheduler: str | None
 ) -> Generator:
     """Yields each result as it comes. Only a few jobs are ever waiting, so memory does not grow with their number."""
-    cases = iter(cases)
-    if scheduler:
-        yield from _on_cluster(job, cases, scheduler)
-        return
+    try:
+        with terminating_as_interrupt():
+            yield from (
+                _on_cluster(job, iter(cases), scheduler)
+                if scheduler
+                else _here(job, iter(cases), count, workers)
+            )
+    except MemoryError:
+        raise WorkersLost("the memory ran out (use fewer workers, or a smaller model)") from None
+    except BrokenExecutor:
+        raise WorkersLost("a worker was killed, perhaps for lack of memory (use fewer workers),") from None
+
+
+def _here(job: Callable[[Any], Any], cases: Iterator[Any], count: int, workers: int | None) -> Generator:
     spent = 0.0
     for done, case in enumerate(cases if workers in (None, 1) else (), 1):
         started = time.perf_counter()
@@ -32,12 +67,14 @@ def results_of(
             return
     from joblib import Parallel, delayed
 
-    yield from Parallel(n_jobs=workers or -1, return_as="generator_unordered")(map(delayed(job), cases))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="joblib")  # of the jobs that an interrupt leaves undone
+        yield from Parallel(n_jobs=workers or -1, return_as="generator_unordered")(map(delayed(job), cases))
 
 
 def _on_cluster(job: Callable[[Any], Any], cases: Iterable[Any], address: str) -> Generator:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise InputError(
             'scheduler: this needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
@@ -48,11 +85,32 @@ def _on_cluster(job: Callable[[Any], Any], cases: Iterable[Any], address: str) -
         raise InputError(
             f"scheduler: {address} did not answer ({error}). Start it, or check the address."
         ) from None
-    with client:
-        window = QUEUED * max(sum(client.nthreads().values()), 2)
-        running = as_completed(
-            [client.submit(job, case, pure=False) for case in islice(cases, window)], loop=client.loop
-        )
-        for future in running:
-            running.update([client.submit(job, case, pure=False) for case in islice(cases, 1)])
-            yield future.result()
+    with _quiet("distributed"), client:
+        try:
+            window = QUEUED * max(sum(client.nthreads().values()), 2)
+            running = as_completed(
+                [client.submit(job, case, pure=False) for case in islice(cases, window)], loop=client.loop
+            )
+            for future in running:
+                yield future.result()
+                running.update([client.submit(job, case, pure=False) for case in islice(cases, 1)])
+        except KilledWorker:
+            raise WorkersLost(
+                "a run kept killing the cluster's workers, perhaps for lack of memory,"
+            ) from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise WorkersLost(f"the scheduler at {address} was lost") from None
+
+
+@contextmanager
+def _quiet(library: str) -> Iterator[None]:
+    """It would log a traceback for each failure that is reported here."""
+    logger = logging.getLogger(library)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 import pathfollow as pf
+from pathfollow.analysis.workers import terminating_as_interrupt
 from pathfollow.cli import options
-from pathfollow.cli.output import folder_for, run, write
+from pathfollow.cli.output import folder_for, load, output_failed, run, write
 from pathfollow.errors import InputError, SolveError
 
 
@@ -19,10 +20,17 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name may lie outside the terminal's alphabet
     try:
-        commands(prog_name="pathfollow")
+        with terminating_as_interrupt():
+            commands(prog_name="pathfollow")
     except (InputError, SolveError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("The memory ran out. Use a coarser mesh, fewer modes or a machine with more.")
+    except OSError as error:
+        if error.filename:
+            sys.exit(f"{error.filename}: {error.strerror}. Check the name, the disk and its permissions.")
+        sys.exit(output_failed(error))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -136,10 +144,10 @@ def sensitivity(**given: Any) -> None:
 @options.model_and_output
 def sweep(cases: Path | None, **given: Any) -> None:
     """Find the first loss of stability over many values, or random imperfections."""
-    from pathfollow.files.spreadsheet import read_table
+    from pathfollow.files.spreadsheet import read_cases
 
     folder = folder_for(given["model"], given["out"], given["as_json"])
-    rows = cases and (lambda model: [row for _, row in read_table(cases, model._parameter_names)])
+    rows = cases and (lambda model: read_cases(cases, model._parameter_names))
     run(pf.sweep, stepping=True, cases=rows, journal=folder and folder / "sweep-journal.jsonl", **given)
 
 
@@ -167,11 +175,19 @@ def report(saved: Path, out: Path | None, formats: list[str]) -> None:
 @commands.command()
 @click.argument("model")
 @click.option("--out", type=Path, default=".", metavar="DIR", help="The folder to write it to.")
-def convert(model: str, out: Path) -> None:
+@options.deck
+def convert(model: str, out: Path, step: str | None, dialect: str | None) -> None:
     """Write an Abaqus .inp or an XPPAUT .ode file as TOML."""
     from pathfollow.files.examples import write_new
 
-    print(f"Written to {write_new(out / f'{Path(model).stem}.toml', pf.convert(pf.load(model)).encode())}")
+    loaded = load(model, step, dialect)
+    print(
+        f"Written to {write_new(out / f'{Path(model).stem}.toml', pf.convert(loaded).encode())}",
+        *loaded._reading.notes,
+        sep="\n",
+    )
+    for warning in loaded._doubts:
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 @commands.command()

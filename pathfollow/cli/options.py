@@ -71,8 +71,17 @@ formats = click.option(
     type=click.Choice(["png", "svg", "pdf", "gif", "vtu"], case_sensitive=False),
     help="Also write figures for a paper, an animation, or shapes for ParaView. May repeat.",
 )
+deck = _together(
+    click.option(
+        "--step", metavar="N", help="For an .inp deck: the step to analyse. By default, the one that fits."
+    ),
+    click.option(
+        "--dialect", metavar="abaqus|calculix", help="For an .inp deck: the program that it was written for."
+    ),
+)
 model_and_output = _together(
     click.argument("model"),
+    deck,
     repeated("--set", "overrides", read=assignments, metavar="NAME=VALUE", help="Override a parameter."),
     out,
     formats,

@@ -4,13 +4,15 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pathfollow
+from pathfollow.errors import InputError
 
 if TYPE_CHECKING:
+    from pathfollow.models.model import Model
     from pathfollow.results.result import Result
 
 QUIET = 1.0  # seconds before any progress is shown
@@ -27,6 +29,8 @@ def run(
     out: Path | None,
     as_json: bool,
     formats: Sequence[str],
+    step: str | None,
+    dialect: str | None,
     stepping: bool = False,
     **settings: Any,
 ) -> Outcome:
@@ -37,21 +41,45 @@ def run(
     from pathfollow.files import result_file
 
     with _progress(counting=analyse.__name__ == "sweep") as (show_step, announce):
-        loaded = pathfollow.load(model, **(overrides or {}))
+        loaded = load(model, step, dialect, overrides)
         settings = {key: value(loaded) if callable(value) else value for key, value in settings.items()}
         settings |= {"announce": announce} if analyse.__name__ == "trace" else {}
         result = analyse(loaded, **settings, **({"progress": show_step} if stepping else {}))
     text = result_file.as_json(result) if as_json else "\n\n".join(filter(None, result._summary()))
+    failure = ""
     try:
         print(text, flush=True)
+    except OSError as error:  # the disk may be full, or a reader such as head may have closed the pipe
+        failure = output_failed(error)
+        if as_json and failure:
+            out = out or folder_for(model, None, False)
+    with suppress(OSError):
         for warning in result.warnings:
             print(f"Warning: {warning}", file=sys.stderr)
-    finally:  # a reader such as head may have closed the pipe
-        if folder := folder_for(model, out, as_json):
-            write(lambda: pathfollow.save(result, folder, formats), folder, as_json)
+    if folder := folder_for(model, out, as_json):
+        write(lambda: pathfollow.save(result, folder, formats), folder, as_json or bool(failure))
+    if failure:
+        sys.exit(failure)
     if not result.finished:
         sys.exit(1)
     return result
+
+
+def output_failed(error: OSError) -> str:
+    """The message, unless the reader has simply gone. Later output is discarded, or it would fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if isinstance(error, BrokenPipeError):
+        return ""
+    return f"The standard output could not be written ({error.strerror}). Make room, or send it elsewhere."
+
+
+def load(
+    model: str, step: str | None, dialect: str | None, overrides: dict[str, str] | None = None
+) -> "Model":
+    own = {name: value for name, value in {"step": step, "dialect": dialect}.items() if value is not None}
+    if own and Path(model).suffix.lower() != ".inp":
+        raise InputError(f"{model}: --{min(own)} applies to an .inp deck alone. Leave it out.")
+    return pathfollow.load(model, **{**(overrides or {}), **own})
 
 
 def write(files: Callable[[], list[Path]], folder: Path, quiet: bool = False) -> None:

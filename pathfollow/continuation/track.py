@@ -133,6 +133,8 @@ def record(track: Track, stations: Iterator[Station], limits: Limits, pause: int
         track.end = "range" if at_edge else "domain" if stall.outside_domain else "stalled"
     except KeyboardInterrupt:
         track.end = "interrupted"
+    except MemoryError:
+        track.end, track.failure = "failed", "the memory ran out"
     except Exception as error:  # from a user's function, say: reported with the branch
         track.end, track.failure = "failed", f"{type(error).__name__}: {error}"
     return True

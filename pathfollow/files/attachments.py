@@ -10,7 +10,7 @@ import numpy as np
 
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.files.faces import linear_faces
-from pathfollow.files.spreadsheet import Row, read_table
+from pathfollow.files.spreadsheet import Row, check_cells, read_table
 from pathfollow.files.text import MAX_BYTES
 from pathfollow.models.tables import listed
 
@@ -42,11 +42,12 @@ TRUE, FALSE = ("true", "yes", "1", "x"), ("false", "no", "0")
 
 def with_attachments(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     table = dict(table)
+    parameters = list(table["parameters"]) if isinstance(table.get("parameters"), dict) else []
     if isinstance(table.get("nodes"), str):
-        table["nodes"] = _nodes(table["nodes"], folder)
+        table["nodes"] = _nodes(table["nodes"], folder, parameters)
     for key in (key for key in list(COLUMNS)[1:] if key in table):
         entries = [{"file": table[key]}] if isinstance(table[key], str) else listed(table[key])
-        table[key] = [each for entry in entries for each in _expanded(key, entry, folder)]
+        table[key] = [each for entry in entries for each in _expanded(key, entry, folder, parameters)]
     if (source := table.pop("mesh", None)) is not None:
         with located(f"mesh: {source}"):
             nodes, groups = _mesh(folder / str(source))
@@ -55,18 +56,20 @@ def with_attachments(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     return table
 
 
-def _rows(key: str, source: str, folder: Path) -> list[tuple[str, Row]]:
+def _rows(key: str, source: str, folder: Path, parameters: list[str]) -> list[tuple[str, Row]]:
     name, _, sheet = source.partition("#")
     with located(key):
-        rows = read_table(folder / name, (*COLUMNS[key], *LABELS), TEXTS, sheet)
+        rows = read_table(folder / name, (*COLUMNS[key], *LABELS), TEXTS, sheet, LABELS[3:])
         for column in sorted({column for _, row in rows for column in row} - {*COLUMNS[key], *LABELS}):
             with located(source):
                 raise unknown("column", column, COLUMNS[key])
+        with located(source):
+            check_cells(rows, TEXTS, parameters)
     return [(f"{key}: {source}: row {number}", row) for number, row in rows]
 
 
-def _nodes(source: str, folder: Path) -> dict[str, list[Any]]:
-    nodes, rows = {}, _rows("nodes", source, folder)
+def _nodes(source: str, folder: Path, parameters: list[str]) -> dict[str, list[Any]]:
+    nodes, rows = {}, _rows("nodes", source, folder, parameters)
     axes = "xyz" if any("z" in row for _, row in rows) else "xy"
     for place, row in rows:
         name = row.get("name", row.get("node", row.get("id")))
@@ -76,7 +79,7 @@ def _nodes(source: str, folder: Path) -> dict[str, list[Any]]:
     return nodes
 
 
-def _expanded(key: str, entry: Any, folder: Path) -> list[Any]:
+def _expanded(key: str, entry: Any, folder: Path, parameters: list[str]) -> list[Any]:
     """A table's other keys apply to each row of its file. Members that are alike share one table."""
     source = (
         next((entry[name] for name in entry if name.casefold() == "file"), None)
@@ -86,7 +89,7 @@ def _expanded(key: str, entry: Any, folder: Path) -> list[Any]:
     if source is None:
         return [entry]
     defaults, tables = {name.lower(): x for name, x in entry.items() if name.casefold() != "file"}, {}
-    for place, row in _rows(key, str(source), folder):
+    for place, row in _rows(key, str(source), folder, parameters):
         ends = [row.pop(end) for end in ("from", "to") if end in row]
         if len(ends) != (0 if key == "loads" and "node" in row else 2):
             raise InputError(
@@ -149,7 +152,12 @@ def _mesh(path: Path) -> tuple[dict[str, list[float]], dict[str, list[Any]]]:
     groups |= {name: [[str(n + 1)] for n in members] for name, members in mesh.point_sets.items()}
     used = {node for pieces in groups.values() for piece in pieces for node in piece}
     nodes = {name: place.tolist() for name, place in places.items() if name in used}
-    return nodes, {name: pieces for name, pieces in groups.items() if pieces}
+    # Gmsh 2.2 lists an element once for each physical group that holds it.
+    return nodes, {
+        name: list({frozenset(piece): piece for piece in pieces}.values())
+        for name, pieces in groups.items()
+        if pieces
+    }
 
 
 def _segments(cell: list[str]) -> list[list[str]]:

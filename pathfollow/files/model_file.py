@@ -1,7 +1,7 @@
 """Reading a model from a file, or from the ready ones that ship with the package, and writing one as TOML."""
 
 import re
-from dataclasses import MISSING, fields
+from dataclasses import MISSING
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from pathfollow.files.examples import ready_model
 from pathfollow.files.text import read_text
 from pathfollow.files.toml_text import parse_toml
 from pathfollow.models.energy import Energy
-from pathfollow.models.model import Model
+from pathfollow.models.model import Model, Reading
 from pathfollow.models.ode import ODE
 from pathfollow.models.ritz import Ritz
 from pathfollow.models.tables import Number, keyword, spelt
@@ -22,14 +22,20 @@ KINDS: dict[str, type[Model]] = {kind.kind: kind for kind in (Structure, Energy,
 
 
 def load(model: str | PathLike[str], /, **parameters: Number) -> Model:
-    """Read a TOML, Abaqus .inp or XPPAUT .ode file, or a ready model by its name. Keywords override its parameters."""
+    """Read a TOML, Abaqus .inp or XPPAUT .ode file, or a ready model by its name. Keywords override its parameters.
+
+    For a deck, `dialect` is "abaqus" or "calculix", and `step` is the number of the step to analyse. By
+    default the deck tells the first, and each analysis takes the step that fits it.
+
+        model = pathfollow.load("shallow-arch", k=2)
+    """
     path = Path(model)
     if not path.is_file() and path.name == str(model) and not path.suffix:
         path = ready_model(str(model))
     with located(str(model)):
-        table = _tables(path)
+        table, reading = _tables(path, parameters)
         kind = _kind(table)
-        keys = {entry.name: entry for entry in fields(kind) if entry.name != "source"}
+        keys = {entry.name: entry for entry in kind._keys()}
         table = spelt(table, ["kind", "format", *keys, *["mesh"] * (kind is Structure)], "")
         if kind is Structure:
             from pathfollow.files.attachments import with_attachments
@@ -38,7 +44,7 @@ def load(model: str | PathLike[str], /, **parameters: Number) -> Model:
         for key, entry in keys.items():
             if entry.default is entry.default_factory is MISSING and key not in table:
                 raise InputError(f"'{key}' is missing, which a model of this kind needs. Add it.")
-    loaded = kind(**{key: table[key] for key in keys if key in table}, source=str(model))
+    loaded = kind(**{key: table[key] for key in keys if key in table}, source=str(model), _reading=reading)
     return loaded.with_parameters(**parameters) if parameters else loaded
 
 
@@ -48,7 +54,7 @@ def convert(model: Model) -> str:
 
     if type(model) not in KINDS.values():
         raise InputError("a model made of Python functions cannot be written as TOML. Keep it as a script.")
-    given = {entry: getattr(model, entry.name) for entry in fields(model) if entry.name != "source"}
+    given = {entry: getattr(model, entry.name) for entry in model._keys()}
     tables = {entry.name: x for entry, x in given.items() if x != entry.default and x not in ({}, [])}
     return _compact(tomli_w.dumps({"kind": model.kind, "format": FORMAT, **tables}))
 
@@ -62,16 +68,17 @@ def _compact(text: str) -> str:
     )
 
 
-def _tables(path: Path) -> dict[str, Any]:
+def _tables(path: Path, keywords: dict[str, Any]) -> tuple[dict[str, Any], Reading]:
+    """Takes the reader's own options out of the keywords."""
     if path.suffix.lower() == ".inp":
         from pathfollow.files.abaqus.reader import read_inp
 
-        return read_inp(path)
+        return read_inp(path, keywords.pop("dialect", None), keywords.pop("step", None))
     if path.suffix.lower() == ".ode":
         from pathfollow.files.xppaut import read_ode
 
         return read_ode(path)
-    return parse_toml(read_text(path))
+    return parse_toml(read_text(path)), Reading()
 
 
 def _kind(table: dict[str, Any]) -> type[Model]:

@@ -1,7 +1,7 @@
 """The JSON Schema of a model file, with which an editor can complete and check one."""
 
 import json
-from dataclasses import MISSING, fields
+from dataclasses import MISSING
 from typing import Any
 
 import msgspec
@@ -16,7 +16,7 @@ def model_schema() -> dict[str, Any]:
     kinds = []
     tables: dict[str, Any] = {}
     for name, kind in KINDS.items():
-        keys = [entry for entry in fields(kind) if entry.name != "source"]
+        keys = kind._keys()
         schemas, found = msgspec.json.schema_components([hints(kind)[entry.name] for entry in keys])
         tables |= {table: {**schema, "additionalProperties": False} for table, schema in found.items()}
         properties = {"kind": {"const": name}, "format": {"const": FORMAT}} | {

@@ -3,28 +3,41 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from pathfollow.errors import InputError, located
 from pathfollow.files.text import MAX_BYTES, read_text
+from pathfollow.formula.functions import Expression, symbol
+from pathfollow.formula.parser import parse
 
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_ERROR = re.compile(r"#(N/?A|NV|DIV/0!|[A-ZÁÍ¡¿]{3,12}[!?]|GETTING_DATA|#+)|Err:\d+")
+_MISSING = re.compile(r"n/?a|n\.a\.?|nan|null|none|tb[cd]|[-–—?]+", re.I)
+_UNITS = re.compile(
+    r"[(\[].*[)\]]|(([kMGmcdµ]?(N|m|Pa|g)"
+    r"|Nm|kNm|Nmm|t|s|in|ft|lbf?|kips?|[pk]s[if]|deg|rad|°|%|-|–|1)[\^²³⁴234]{0,2}[ ./*·-]?){1,4}"
+)
 Row = dict[str, Any]
 
 
 def read_table(
-    path: Path, columns: Collection[str], texts: Collection[str] = (), sheet: str = ""
+    path: Path,
+    columns: Collection[str],
+    texts: Collection[str] = (),
+    sheet: str = "",
+    remarks: Collection[str] = (),
 ) -> list[tuple[int, Row]]:
     """Each row that is not empty, with its number, as {column: cell} without the empty cells.
 
     The header is the first row that has most of the known `columns`; whatever is above it is a
-    title. Cells in `texts` stay text. Others become numbers, or stay as formulas.
+    title. Cells in `texts` stay text. Others become numbers, or stay as formulas. A row of units
+    under the header is passed over. A spreadsheet's error is refused, except among `remarks`.
     """
     with located(path.name + f"#{sheet}" * bool(sheet)):
         grid, commas = _grid(path, sheet, columns)
@@ -35,7 +48,7 @@ def read_table(
         ]
         for name in {name for name in header if name and header.count(name) > 1}:
             raise InputError(f"row {start + 1}: the column '{name}' is there twice. Keep one.")
-        rows = []
+        rows: list[tuple[int, Row]] = []
         for number, cells in enumerate(grid[start + 1 :], start + 2):
             with located(f"row {number}"):
                 filled = [(n, cell) for n, cell in enumerate(cells) if cell != ""]
@@ -43,12 +56,79 @@ def read_table(
                     raise InputError(
                         "a value has no column heading. If numbers have decimal commas, separate the cells with semicolons."
                     )
-                if filled and not str(filled[0][1]).startswith("#"):
+                named = {header[n]: cell for n, cell in filled}
+                comment = (
+                    filled and str(filled[0][1]).startswith("#") and not _ERROR.fullmatch(str(filled[0][1]))
+                )
+                if filled and not comment and (rows or not _is_units(named, texts)):
+                    for column in (column for column, cell in named.items() if _ERROR.fullmatch(str(cell))):
+                        if column not in remarks:
+                            raise InputError(
+                                f"{column} holds the spreadsheet's error {named[column]}. Mend its formula."
+                            )
                     row = {
                         header[n]: _text(x) if header[n] in texts else _number(x, commas) for n, x in filled
                     }
                     rows.append((number, row))
         return rows
+
+
+def check_cells(rows: list[tuple[int, Row]], texts: Collection[str], parameters: Collection[str]) -> None:
+    """Outside `texts`, a cell that is no number must be a formula of the parameters."""
+    known = {name: symbol(name) for name in parameters}
+    for number, row in rows:
+        for column, cell in row.items():
+            if isinstance(cell, str) and column not in texts and not is_formula(cell, known):
+                raise InputError(
+                    f"row {number}: {column} is '{cell[:40]}', which is no number, and no formula of the "
+                    "parameters. Fill in its value."
+                )
+
+
+def is_formula(cell: str, known: Mapping[str, Expression]) -> bool:
+    try:
+        return (cell in known or not _MISSING.fullmatch(cell)) and parse(cell, known) is not None
+    except InputError:
+        return False
+
+
+def _is_units(row: Row, texts: Collection[str]) -> bool:
+    """A name such as m may be a node's, so where a name belongs only a dash, brackets or the word itself count."""
+    return all(
+        isinstance(cell, str)
+        and not _NUMBER.fullmatch(cell.replace(",", "."))
+        and (
+            re.fullmatch(r"[-–]|[(\[].*[)\]]|units?:?", cell, re.I)
+            or (column not in texts and _UNITS.fullmatch(cell))
+        )
+        for column, cell in row.items()
+    )
+
+
+def read_cases(path: Path, parameters: Collection[str]) -> list[Row]:
+    """The rows of a sweep. A column that is no parameter, and holds text that is no formula, labels them."""
+    rows, known = read_table(path, parameters), {name: symbol(name) for name in parameters}
+    labels = [
+        column
+        for column in {column: None for _, row in rows for column in row if column not in parameters}
+        if column.casefold() in ("label", "name", "id", "case", "no", "no.", "#", "run")
+        or any(
+            isinstance(cell := row.get(column), str)
+            and not (is_formula(cell, known) or _MISSING.fullmatch(cell))
+            for _, row in rows
+        )
+    ]
+    with located(path.name):
+        check_cells(rows, labels, parameters)
+    return [
+        {name: cell for name, cell in row.items() if name not in labels}
+        | (
+            {"label": words}
+            if (words := ", ".join(_text(row[each]) for each in labels if each in row))
+            else {}
+        )
+        for _, row in rows
+    ]
 
 
 def _label(cell: Any) -> str:
@@ -111,6 +191,8 @@ def _workbook(path: Path, sheet: str) -> Iterator[list[Any]]:
     if sheet and sheet.casefold() not in names:
         raise InputError(f"there is no such sheet. Choose from: {', '.join(values.sheetnames)}.")
     name = names[sheet.casefold()] if sheet else values.sheetnames[0]
+    for book in (values, formulas):
+        book[name].reset_dimensions()  # some programs leave the sheet's stated size stale
     for number, (row, written) in enumerate(zip(values[name].values, formulas[name].values, strict=True), 1):
         if any(cell is None and source is not None for cell, source in zip(row, written, strict=True)):
             raise InputError(

@@ -10,8 +10,10 @@ from pathfollow.files.text import read_text
 from pathfollow.files.xppaut_formulas import Translator
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.scope import Scope
+from pathfollow.models.model import Reading
 
 MAX_LINES = 20_000  # once its arrays are written out
+MOST_WARNINGS = 5
 _NAME = r"[a-z_]\w*"
 _RANGE = re.compile(r"\[\s*(\d+)\s*\.\.\s*(\d+)\s*\]")
 _SETTING = re.compile(rf"({_NAME})\s*(?:=\s*([^\s,]+))?[\s,]*", re.I)
@@ -25,8 +27,12 @@ _FORMS = {
 }
 # A keyword is known by how it begins.
 _LISTS = {"p": "parameters", "n": "parameters", "i": "variables"}
-_SKIPPED = ("se", "b", "on", "ex")
+_SKIPPED = ("se", "on")
+_PERIODIC = re.compile(rf"({_NAME})-\1'|({_NAME})'-\2", re.I)
+_LEADING_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
 _REFUSED = {
+    "b": "a boundary-value problem (bndry)",
+    "ex": "export, which takes the rates from compiled code,",
     "w": "noise (wiener)",
     "m": "noise (markov)",
     "t": "a table",
@@ -35,13 +41,13 @@ _REFUSED = {
 }
 
 
-def read_ode(path: Path) -> dict[str, Any]:
+def read_ode(path: Path) -> tuple[dict[str, Any], Reading]:
     file = _File()
     for number, line in _lines(read_text(path)):
         with located(f"line {number}"):
             if not file.read(line, number):
                 break
-    return file.tables()
+    return file.tables(), Reading(tuple(file.warnings), caseless=True)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -85,6 +91,8 @@ class _File:
         self.functions: dict[str, tuple[list[str], str]] = {}
         self.auxiliary: dict[str, tuple[str, int]] = {}
         self.options: dict[str, str] = {}
+        self.free: list[str] = []
+        self.warnings: list[str] = []
 
     def read(self, line: str, number: int) -> bool:
         """False at the end."""
@@ -100,7 +108,7 @@ class _File:
         if form == "equation":
             self.formulas["equations"][match[1] or match[2]] = match[3], number
         elif form == "start":
-            self.formulas["variables"][match[1]] = match[2], number
+            self.formulas["variables"][match[1]] = self._value(f"{match[1]}(0)", match[2], number), number
         elif form == "function" and not re.search(r"\bint\s*[\[{]", match[3], re.I):
             self.functions[match[1].lower()] = (
                 [each.strip().lower() for each in match[2].split(",")],
@@ -125,8 +133,12 @@ class _File:
                     f"'{rest}' is not a list of name=value. Mend it, and write decimals with a point."
                 )
             self.formulas[_LISTS[word[0]]] |= {
-                name: (value or "0", number) for name, value in _SETTING.findall(rest)
+                name: (self._value(name, value or "0", number), number)
+                for name, value in _SETTING.findall(rest)
             }
+            self.free += [name for name, _ in _SETTING.findall(rest)] * (word[0] == "p")
+        elif word[0] == "b" and _PERIODIC.fullmatch("".join(rest.split())):
+            pass  # it only closes an orbit, and every equilibrium meets it
         elif word[0] == "a" and (
             match := _FORMS["fixed"].fullmatch(re.sub(r"^(\w+)\.", r"\1_", rest).replace(".=", "="))
         ):
@@ -135,6 +147,17 @@ class _File:
             what = next((what for start, what in _REFUSED.items() if word.startswith(start)), f"'{word}'")
             raise InputError(f"{what} is not supported. Only ordinary differential equations are.")
         return True
+
+    def _value(self, name: str, text: str, line: int) -> str:
+        """XPPAUT reads the number that a value begins with, and no more."""
+        text = text.strip()
+        value = match[0] if (match := _LEADING_NUMBER.match(text)) else "0"
+        if value != text and len(self.warnings) < MOST_WARNINGS:
+            self.warnings.append(
+                f"line {line}: {name}={text} is taken as {value}, since XPPAUT reads only the leading number of a "
+                "value. Write the number out, or for a parameter use !name=formula."
+            )
+        return value
 
     def tables(self) -> dict[str, Any]:
         formulas = self.formulas
@@ -158,9 +181,11 @@ class _File:
             }
         if translator.time_line:
             _freeze_time(tables, translator.time_line)
-        trace: dict[str, Any] = (
-            {"parameter": next(iter(tables["parameters"]))} if tables["parameters"] else {}
-        )
+        # A number or a derived value is a constant, and not for XPPAUT's users to vary.
+        free = [
+            spelling[name.lower()] for name in self.free if spelling[name.lower()] in tables["parameters"]
+        ]
+        trace: dict[str, Any] = {"parameter": free[0]} if free else {}
         if {"parmin", "parmax"} & self.options.keys():
             trace["range"] = [
                 translator.formula(self.options.get(key, usual), 0)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
 
 from pathfollow.errors import InputError, located
 from pathfollow.formula.functions import FUNCTIONS
@@ -10,7 +9,14 @@ from pathfollow.formula.parser import MAX_LENGTH, MAX_NESTING, NAME, NUMBER
 
 _TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
 _COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
-_REWRITTEN = {"heav": "where({} >= 0, 1, 0)", "not": "where({} == 0, 1, 0)"}
+# How tightly XPPAUT binds each operator. So -1<a is -(1<a), and a^3^2 is (a^3)^2.
+SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
+RANKS = {
+    **dict.fromkeys("+-|", SUM),
+    **dict.fromkeys("*/&", PRODUCT),
+    **dict.fromkeys(("^", "**", *_COMPARISONS), POWER),
+}
+_REWRITTEN = {"heav": "where({} >= 0, 1, 0)"}
 _REFUSED = {
     "delay": "a delay",
     "del_shft": "a delay",
@@ -53,36 +59,40 @@ class _Rewriter:
         if wanted:
             self.tokens.pop()
 
-    def expression(self) -> str:
-        """Up to the next comma or closing bracket. A comparison is 1 or 0, as are & and |."""
+    def expression(self, weakest: int = 0) -> str:
+        """Up to an operator that binds no tighter than `weakest`. Every operator groups from the left."""
         self.translator.depth += 1
         if self.translator.depth > MAX_NESTING:
             raise InputError("a function calls itself, or its brackets are nested too deep. Mend it.")
-        parts: list[str] = []
-        while self.tokens[-1] not in ("", ")", ","):
-            parts.append(self.item())
-            if sum(map(len, parts)) > MAX_LENGTH:
+        text, binding = self.operand(weakest)
+        while (rank := RANKS.get(self.tokens[-1], 0)) > weakest:
+            sign = self.tokens.pop()
+            right = self.expression(rank)
+            if sign in ("&", "|"):
+                text, binding = (
+                    f"where({text} != 0 {'and' if sign == '&' else 'or'} {right} != 0, 1, 0)",
+                    ATOM,
+                )
+            elif sign in _COMPARISONS:
+                text, binding = f"where({text} {sign} {right}, 1, 0)", ATOM
+            else:
+                bare = binding > rank or (binding == rank and rank < POWER)
+                text, binding = f"{text if bare else f'({text})'} {sign} {right}", rank
+            if len(text) > MAX_LENGTH:
                 raise InputError(
                     f"with its functions written out it has more than {MAX_LENGTH:,} characters. Name its parts."
                 )
         self.translator.depth -= 1
-        return self.logic(parts)
+        return text
 
-    def logic(self, parts: list[str]) -> str:
-        for sign, word in (("|", "or"), ("&", "and")):
-            if sign in parts:
-                cuts = [-1, *(n for n, part in enumerate(parts) if part == sign), len(parts)]
-                sides = [self.logic(parts[start + 1 : end]) for start, end in pairwise(cuts)]
-                return f"where({f' {word} '.join(f'{side} != 0' for side in sides)}, 1, 0)"
-        signs = [n for n, part in enumerate(parts) if part in _COMPARISONS]
-        if (
-            signs
-            and len([part for n, part in enumerate(parts) if part != "-" or n not in (0, signs[0] + 1)]) != 3
-        ):
-            raise InputError(
-                "XPPAUT may bind a comparison tighter than a sum or a product. Put brackets round each side of it."
-            )
-        return f"where({' '.join(parts)}, 1, 0)" if signs else " ".join(parts)
+    def operand(self, weakest: int) -> tuple[str, int]:
+        """With how tightly it is bound. A sign and `not` bind as a product does."""
+        if self.tokens[-1] not in ("-", "+", "not"):
+            return self.item(), ATOM
+        sign, inner = self.tokens.pop(), self.expression(PRODUCT)
+        if sign == "not":
+            return f"where({inner} == 0, 1, 0)", ATOM
+        return (f"({sign}{inner})", ATOM) if weakest else (f"{sign}{inner}", PRODUCT)
 
     def bracketed(self) -> list[str]:
         self.expect("(")
@@ -97,6 +107,10 @@ class _Rewriter:
         translator = self.translator
         if self.tokens[-1] == "(":
             return f"({', '.join(self.bracketed())})"
+        if not (NAME.fullmatch(self.tokens[-1]) or NUMBER.fullmatch(self.tokens[-1])):
+            raise InputError(
+                f"a number or a name is missing before {repr(self.tokens[-1]) if self.tokens[-1] else 'the end'}. Add it."
+            )
         token = self.tokens.pop()
         if token == "if":
             test = self.bracketed()[0]

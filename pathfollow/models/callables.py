@@ -1,6 +1,8 @@
 """What the models made of Python functions share: calling them, differencing them, checking them."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +20,7 @@ from pathfollow.models.model import RAW, EquilibriaTable, Model
 Function = Callable[[Array, dict[str, float]], Any]
 
 SPACING = 1e-3  # of a natural scale, for differences of the fourth order
+MOST_PROBED = 200  # of a sweep's sets of parameters
 MISMATCH = 1e-5  # a derivative that is out by this share of its terms is wrong
 
 
@@ -41,6 +44,38 @@ class CallableModel(Model):
                 "variables: give a first guess, as a flat array of finite numbers or a dict of them."
             )
         return guess
+
+    def _fingerprint(self, sets: Sequence[Mapping[str, float]]) -> list[Any]:
+        """What tells this model from another: its tables, and each function's code and values.
+
+        A function may depend on anything outside it, so it is called at trial states, for the `sets` of parameters.
+        """
+        given = {entry.name: getattr(self, entry.name) for entry in self._keys()}
+        functions = [*(each for each in given.values() if callable(each)), *self.definitions.values()]
+        found: list[Any] = [
+            x for name, x in given.items() if not (callable(x) or name in ("definitions", "variables"))
+        ]
+        found += [
+            self._guess(),
+            list(self.definitions),
+            [getattr(getattr(each, "__code__", None), "co_code", None) for each in functions],
+        ]
+        start, random = np.array(list(self._guess().values())), np.random.default_rng(0)
+        for values in sets[:: -(-len(sets) // MOST_PROBED)]:
+            fixed = {name: to_float(x) for name, x in self.with_parameters(**values)._constants.items()}
+            for reach in (0, 1e-3, 0.1, 1, 10):
+                x = start + reach * np.maximum(np.abs(start), 1) * random.uniform(-1, 1, len(start))
+                parameters = {
+                    name: p + reach * max(abs(p), 1) * random.uniform(-1, 1) for name, p in fixed.items()
+                }
+                for function in functions:
+                    with suppress(ValueError, ArithmeticError):
+                        value = function(x.copy(), dict(parameters))
+                        numbers = (
+                            value.tocsr().data if sparse.issparse(value) else np.asarray(value, dtype=float)
+                        )
+                        found.append(hashlib.sha256(numbers.tobytes()).hexdigest())
+        return found
 
     def _check_shapes(self, ranks: Mapping[str, int]) -> None:
         x = np.array(list(self._guess().values()))

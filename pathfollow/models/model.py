@@ -1,13 +1,14 @@
 """What every kind of model has: parameters, and the settings of its trace."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import Field, dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any, ClassVar, Self, TypedDict
+from typing import Any, ClassVar, Literal, Self, TypedDict
 
 from pathfollow.errors import located, unknown
+from pathfollow.formula.parser import NAME
 from pathfollow.formula.scope import Scope
 from pathfollow.models.problem import Problem
 from pathfollow.models.tables import Number, checked, hints
@@ -42,6 +43,23 @@ class LocusTable(TypedDict, total=False):
     at: dict[str, Number | list[Number] | dict[str, Number | list[Number]]]
 
 
+Purpose = Literal["path", "buckling", "linear", "nonlinear"]
+"""What an analysis seeks: a path, buckling factors, or a static state by either theory."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the reader of another program's file adds to a model's tables.
+
+    `tables_for` gives the tables that suit a purpose, with their own reading; None if these do.
+    """
+
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    caseless: bool = False
+    tables_for: Callable[[Purpose], dict[str, Any] | None] | None = None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Model(ABC):
     """The arguments are the keys and tables of a model file. `source` names the file in messages."""
@@ -51,6 +69,7 @@ class Model(ABC):
     trace: TraceTable = field(default_factory=TraceTable)
     locus: LocusTable = field(default_factory=LocusTable)
     source: str = field(default="", metadata=RAW)
+    _reading: Reading = field(default=Reading(), metadata=RAW)
 
     kind: ClassVar[str]
     default_parameter: ClassVar[str | None] = None
@@ -73,13 +92,52 @@ class Model(ABC):
 
     def with_parameters(self, /, **values: Number) -> Self:
         """The same model with other values for some of its parameters."""
+        values = self._respelt(values)
         with located(self.source):
             self._check_parameters(values)
         return replace(self, parameters={**self.parameters, **values})
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker process gets the tables, and none of what was compiled from them."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        state = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return state | {"_reading": replace(self._reading, tables_for=None)}
+
+    @classmethod
+    def _keys(cls) -> list[Field[Any]]:
+        """The fields that are the keys of its file."""
+        return [entry for entry in fields(cls) if entry.name not in ("source", "_reading")]
+
+    def _for(self, purpose: Purpose) -> Self:
+        """The model as an analysis should take it. A deck's steps may differ in their loads and supports."""
+        with located(self.source):
+            tables = self._reading.tables_for(purpose) if self._reading.tables_for else None
+        return replace(self, **tables) if tables else self
+
+    def _respelt(self, given: Any) -> Any:
+        """A setting, with the model's names spelt its way if their letter case does not count."""
+        if not self._reading.caseless:
+            return given
+        if isinstance(given, str):
+            tables = (getattr(self, key, {}) for key in ("definitions", "equations", "parameters"))
+            spelling = {name.lower(): name for table in tables for name in table}
+            return NAME.sub(lambda word: spelling.get(word[0].lower(), word[0]), given)
+        if isinstance(given, dict):
+            return {self._respelt(key): self._respelt(value) for key, value in given.items()}
+        return [*map(self._respelt, given)] if isinstance(given, list | tuple) else given
+
+    def _unused(self, names: Iterable[str]) -> list[str]:
+        """Those of these parameters that no formula of the model depends on."""
+        if any(callable(getattr(self, entry.name)) for entry in fields(self)):
+            return []
+        named = {**self.parameters, **getattr(self, "definitions", {})}
+        others = {"title", "parameters", "definitions", "trace", "locus", "equilibria"}
+        waiting = [*_words([getattr(self, key.name) for key in self._keys() if key.name not in others])]
+        used = {self.default_parameter, self.trace.get("parameter")}
+        while waiting:
+            if (word := waiting.pop()) not in used:
+                used.add(word)
+                waiting += _words(named.get(word))
+        return [name for name in names if name not in used]
 
     def _check_parameters(self, names: Iterable[str]) -> None:
         for name in sorted({*names} - {*self._parameter_names}):
@@ -101,7 +159,7 @@ class Model(ABC):
     @property
     def _doubts(self) -> list[str]:
         """Warnings of what is allowed, but probably not meant."""
-        return []
+        return list(self._reading.warnings)
 
     @abstractmethod
     def _check(self) -> None:
@@ -115,3 +173,12 @@ class Model(ABC):
 
         The problem's `set_second` gives the `second` parameter other values.
         """
+
+
+def _words(table: Any) -> Iterator[str]:
+    """The names in every text of a table."""
+    if isinstance(table, str):
+        yield from (word[0] for word in NAME.finditer(table))
+    elif isinstance(table, dict | list):
+        for each in table.values() if isinstance(table, dict) else table:
+            yield from _words(each)

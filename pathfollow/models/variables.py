@@ -142,8 +142,9 @@ class VariablesProblem(Problem):
         That one would need a huge change to alter any stiffness, so its size is how far the others drive it.
         """
         sizes, here = self.scales.copy(), self._stiffness_and_force(self.guess)
-        moves = np.eye(len(sizes), len(sizes) + 1) * sizes[:, None] if len(sizes) <= ONE_BY_ONE else []
-        for index, own in enumerate(moves):
+        if len(sizes) > ONE_BY_ONE:
+            return sizes
+        for index, own in enumerate(np.eye(len(sizes), len(sizes) + 1) * sizes[:, None]):
             others = np.append(self.scales, 0) - own
             pushes = [self._stiffness_and_force(self.guess + sign * others)[1, index] for sign in (1, -1)]
             response = np.fmax.reduce(np.abs(pushes)) / (abs(here[0, index]) or np.nan)

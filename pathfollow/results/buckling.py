@@ -25,6 +25,35 @@ class EffectiveLength:
 
 
 @dataclass(frozen=True)
+class MemberBuckling:
+    """The load at which the first bar, `member`, reaches its own Euler load."""
+
+    parameter: float
+    member: str
+
+
+def with_bars(
+    lines: list[str], title: str, name: str, bar: MemberBuckling | None, governs: bool, unchecked: int | None
+) -> list[str]:
+    """A verdict's lines, which take the bars as straight, with what their own buckling adds."""
+    if bar and governs:
+        first = f"{title}: the bar {bar.member} buckles first, at {name} {figure(bar.parameter, 5)}, its own Euler load."
+        lines = [first, f"If the bars stayed straight{lines[0].removeprefix(title)}", *lines[1:]]
+    elif bar:
+        lines = [
+            *lines,
+            f"The first bar to reach its own Euler load is {bar.member}, at {name} {figure(bar.parameter, 5)}.",
+        ]
+    if unchecked:
+        lines = [
+            *lines,
+            f"The buckling of {counted(unchecked, 'compressed bar')} between the ends is not checked: "
+            "give I or a shape for that.",
+        ]
+    return lines
+
+
+@dataclass(frozen=True)
 class Trial:
     formula: str
     type: TrialClass
@@ -48,6 +77,8 @@ class Buckling(Result):
     reversed: float | None = None
     searched_to: float | None = None
     effective_lengths: list[EffectiveLength] = field(default_factory=list)
+    member_buckling: MemberBuckling | None = None
+    unchecked_bars: int | None = None
     trials: list[Trial] | None = None
     convergence: list[tuple[int, float]] | None = None
     mesh: MeshSummary | None = None
@@ -73,6 +104,9 @@ class Buckling(Result):
             lines.append(
                 "The true loss of stability may come earlier or later: compare sets the two side by side."
             )
+        bar = self.member_buckling
+        governs = bool(bar and bar.parameter < min(self.factors, default=float("inf")))
+        lines = with_bars(lines, self.title, self.parameter, bar, governs, self.unchecked_bars)
         tables = [table.text() for table in self._tables().values()]
         return ["\n".join(lines), *tables, " ".join([self.method, *([str(self.mesh)] if self.mesh else [])])]
 

@@ -37,17 +37,9 @@ class Comparison(Result):
     def _summary(self) -> list[str]:
         reach = f"{self.nonlinear.parameter} {figure(self.linear_up_to, 4)}"
         accuracy = f"The linear displacements are within {100 * LINEAR_ENOUGH:g} % up to {reach}."
+        lines = [f"{self.title}: {self.verdict}", straining(self.critical) if self.critical else "", accuracy]
         return [
-            "\n".join(
-                filter(
-                    None,
-                    [
-                        f"{self.title}: {self.verdict}",
-                        straining(self.critical) if self.critical else "",
-                        accuracy,
-                    ],
-                )
-            ),
+            "\n".join(self.nonlinear._with_bars([line for line in lines if line])),
             self._tables()["loads"].text(),
             str(self.nonlinear.mesh or ""),
         ]

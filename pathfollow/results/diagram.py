@@ -8,12 +8,13 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.errors import unknown
+from pathfollow.results.buckling import MemberBuckling, with_bars
 from pathfollow.results.ends import END_MEANINGS, UNEXPLORED_MEANINGS, UNFINISHED
 from pathfollow.results.fixed_points import held
 from pathfollow.results.paths import Branch, Landscape, Mark, Point, Response, Scenery, Sway, Unfollowed, Work
 from pathfollow.results.result import Result
 from pathfollow.results.sketch import MeshSummary, Sketch
-from pathfollow.results.text import ROUND_OFF, Table, counted, figure, series
+from pathfollow.results.text import ROUND_OFF, Table, counted, figure, series, unless_round_off
 from pathfollow.results.verdict import against_linear, consequence, event, softening, straining
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ class Diagram(Result):
     work: Work
     linear_buckling: float | None = None
     sway_doubled: Sway | None = None
+    member_buckling: MemberBuckling | None = None
+    unchecked_bars: int | None = None
     mesh: MeshSummary | None = None
     sketch: Sketch | None = None
     landscape: Landscape | None = None
@@ -122,30 +125,32 @@ class Diagram(Result):
                 ids.append(branch.points[-1][1])  # the range ends exactly at a critical point
         return [self.point(id) for id in dict.fromkeys(ids)]
 
-    def _shown(self, values: dict[str, float], shape: Array | None = None) -> list[float]:
-        """The values, with round-off as zero."""
+    def _shown(self, values: dict[str, float], shape: Array | None = None) -> list[float | str]:
+        """The values, with what may be round-off marked."""
         moved = 0 if shape is None else abs(shape).max()
         extents = {
             name: max(abs(branch.values[name]).max() for branch in self.branches) for name in self.watch
         }
-        return [
-            0.0 if abs(values[name]) < NOISE * max(extents[name], moved) else values[name]
-            for name in self.watch
-        ]
+        return [unless_round_off(values[name], NOISE * max(extents[name], moved)) for name in self.watch]
 
     def _place(self, values: dict[str, float], shape: Array | None = None) -> str:
         pairs = zip(self.watch[:MOST_NAMED], self._shown(values, shape), strict=False)
-        return ", ".join(f"{name} = {figure(value)}" for name, value in pairs)
+        return ", ".join(f"{name} = {x if isinstance(x, str) else figure(x)}" for name, x in pairs)
 
     def _summary(self) -> list[str]:
         marks = self._states(self.marks).text()
         return [
-            "\n".join(self._verdict()),
+            "\n".join(self._with_bars(self._verdict())),
             self._point_table().text(),
             "\n".join(self._notes()),
             marks and f"States asked for:\n{marks}",
             "\n".join(self._coverage()),
         ]
+
+    def _with_bars(self, lines: list[str]) -> list[str]:
+        bar, first, start = self.member_buckling, self.critical, self.branches[0].parameter[0]
+        governs = bool(bar and not (first and abs(first.parameter - start) < abs(bar.parameter - start)))
+        return with_bars(lines, self.title, self.parameter, bar, governs, self.unchecked_bars)
 
     def _point_table(self) -> Table:
         """Points on the branches that symmetry repeats take one row."""
@@ -164,7 +169,7 @@ class Diagram(Result):
             [
                 point.id,
                 point.type + (f", {point.multiplicity} modes" if point.multiplicity > 1 else ""),
-                point.parameter if abs(point.parameter) > floor else 0.0,
+                unless_round_off(point.parameter, floor),
                 *self._shown(point.values, point.shape),
                 f"{point.unstable_before} -> {point.unstable_after}",
                 point.character,

@@ -8,7 +8,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.results.result import Result
 from pathfollow.results.sketch import Sketch
-from pathfollow.results.text import Table, figure, series
+from pathfollow.results.text import ROUND_OFF, Table, figure, series, unless_round_off
 
 WIDEST = 12  # a matrix with more columns is left to the files
 
@@ -25,11 +25,17 @@ class Matrix:
         return np.array(self.values, dtype=dtype)
 
     def __str__(self) -> str:
-        return self._table().text(len(self.rows))
+        """An entry of a square matrix is round-off only against the diagonal entries in its row and column."""
+        values = np.abs(self.values)
+        roots = np.sqrt(values.diagonal()) if self.rows == self.columns else None
+        floors = 0 * values if roots is None else ROUND_OFF / 100 * np.outer(roots, roots)
+        cells = [[*map(unless_round_off, *both)] for both in zip(self.values.tolist(), floors, strict=True)]
+        rows = [[name, *row] for name, row in zip(self.rows, cells, strict=True)]
+        return Table(["", *self.columns], rows).text(len(rows))
 
     def _table(self) -> Table:
         rows = [[name, *row] for name, row in zip(self.rows, self.values.tolist(), strict=True)]
-        return Table(["", *self.columns], rows, shared_floor=True)
+        return Table(["", *self.columns], rows)
 
 
 @dataclass(frozen=True, eq=False)

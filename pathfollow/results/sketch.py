@@ -45,11 +45,18 @@ class MeshSummary:
     """Of each beam member."""
     error: float | None = None
     faces: int = 0
+    shell_error: float | None = None
+    """The estimated relative error that the shells' mesh causes in the linear buckling load."""
     first_only: bool | None = None
     """The error is that of the first critical load, or of the early path. Later states may err more."""
 
     def __str__(self) -> str:
-        return self._size() + " The shells' mesh is as given; refine it to see its error." * bool(self.faces)
+        advice = "refine it to see its error"
+        if self.shell_error is not None:
+            advice = (
+                f"its estimated error in the buckling load is {float(f'{100 * self.shell_error:.1g}'):g} %"
+            )
+        return self._size() + f" The shells' mesh is as given; {advice}." * bool(self.faces)
 
     def _size(self) -> str:
         counts = {"element": self.elements, "unknown": self.unknowns}

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.results.buckling import MemberBuckling, with_bars
 from pathfollow.results.result import Result
 from pathfollow.results.sketch import MeshSummary, Sketch
 from pathfollow.results.text import Table, figure
@@ -87,6 +88,8 @@ class Statics(Result):
     stable: bool
     critical_load: float | None
     linear_buckling: float | None
+    member_buckling: MemberBuckling | None = None
+    unchecked_bars: int | None = None
     displacements: dict[str, dict[str, float]]
     reactions: dict[str, dict[str, float]]
     members: list[Member]
@@ -122,6 +125,13 @@ class Statics(Result):
         )
         if self.stable and self.linear_buckling:
             lines.append(f"Linear buckling is at load {figure(self.linear_buckling, 5)}.")
+        bar = self.member_buckling
+        governs = bool(
+            bar and abs(bar.parameter) < abs(self.load if self.critical_load is None else self.critical_load)
+        )
+        lines = with_bars(lines, self.title, "load", bar, governs, self.unchecked_bars)
+        if governs:
+            lines[0] = lines[0].replace(": the bar", ": NOT SAFE. The bar", 1)
         tables = [f"{name.capitalize()}:\n{table.text()}" for name, table in self._tables().items()]
         return ["\n".join(lines), *tables, str(self.mesh or "")]
 

@@ -28,6 +28,7 @@ class Run:
     critical: Loss | None
     error: str | None = None
     warning: str | None = None
+    label: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +99,11 @@ class Sweep(Result):
 
     def _tables(self) -> dict[str, Table]:
         names = list({name: None for run in self.runs for name in run.set})
+        labelled = any(run.label for run in self.runs)
         rows = [
             [
                 run.number,
+                *[run.label] * labelled,
                 *map(run.set.get, names),
                 *(
                     (run.critical.parameter, run.critical.type)
@@ -111,4 +114,4 @@ class Sweep(Result):
             ]
             for run in self.runs
         ]
-        return {"runs": Table(["run", *names, self.parameter, "kind", "note"], rows)}
+        return {"runs": Table(["run", *["label"] * labelled, *names, self.parameter, "kind", "note"], rows)}

@@ -5,11 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 MOST_ROWS = 24  # of a table in a summary
-ROUND_OFF = 1e-12  # of the largest number in a column: less is shown as 0
+ROUND_OFF = 1e-12  # of the largest of like numbers
+NEGLIGIBLE = "~0"
 
 
 def figure(value: float, digits: int = 6) -> str:
     return f"{value + 0.0:.{digits}g}"
+
+
+def unless_round_off(value: float, floor: float) -> float | str:
+    """A number under the floor may be round-off, or may be true: it is neither printed in full nor called 0."""
+    return NEGLIGIBLE if 0 < abs(value) < floor else value
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -28,7 +34,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     shared_floor: bool = False
-    """The columns are alike, so round-off is judged against the whole table."""
+    """The numbers are all of one computation, so round-off is judged against the largest."""
 
     def text(self, most_rows: int = MOST_ROWS) -> str:
         """Columns of numbers are set to the right, and columns that are empty are left out."""
@@ -39,11 +45,10 @@ class Table:
         for name, *cells in zip(self.header, *self.rows[:most_rows], strict=True):
             if all(cell in (None, "") for cell in cells):
                 continue
-            sizes = [abs(cell) for cell in cells if isinstance(cell, int | float)]
-            floor = max(ROUND_OFF * max(sizes, default=0), shared)
-            words = [name, *(_cell(cell, floor) for cell in cells)]
+            numeric = any(isinstance(cell, int | float) or cell == NEGLIGIBLE for cell in cells)
+            words = [name, *(_cell(cell, shared) for cell in cells)]
             width = max(map(len, words))
-            columns.append([word.rjust(width) if sizes else word.ljust(width) for word in words])
+            columns.append([word.rjust(width) if numeric else word.ljust(width) for word in words])
         lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
         if len(self.rows) > most_rows:
             lines.append(f"  ... and {len(self.rows) - most_rows:,} more")
@@ -52,5 +57,6 @@ class Table:
 
 def _cell(cell: Any, floor: float) -> str:
     if isinstance(cell, float):
-        return figure(0.0 if abs(cell) < floor else cell)
+        cell = unless_round_off(cell, floor)
+        return cell if isinstance(cell, str) else figure(cell)
     return "" if cell is None else str(cell)

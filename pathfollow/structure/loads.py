@@ -44,13 +44,15 @@ class Raised:
     force: list[int]
     height: int
     case: int
+    place: str
 
 
 def read_supports(
     table: Mapping[str, list[tuple[str, tables.Support]]], nodes: Nodes, numbers: Numbers
 ) -> Actions:
     """A row for each held freedom, with its prescribed movement. Each key has its nodes listed."""
-    names, rows = tables.DISPLACEMENTS[nodes.dimension], []
+    names = tables.DISPLACEMENTS[nodes.dimension]
+    rows: dict[tuple[int, int], list[tuple[int, int]]] = {}
     for key_name, name, support in ((key, *each) for key, members in table.items() for each in members):
         place = f"supports.{key_name}"
         with located("supports"):
@@ -60,10 +62,17 @@ def read_supports(
             case = CONSTANT if movements.pop("constant", False) is True else GROWING
             for key in (key for key, movement in movements.items() if isinstance(movement, bool)):
                 raise InputError(f"{place}.{key}: give the movement as a number; 0 holds the freedom still.")
-            rows += [
-                (node, names.index(key), numbers.slot(x, f"{place}.{key}"), case)
-                for key, x in movements.items()
-            ]
+            for key, movement in movements.items():
+                if isinstance(movement, list) and (len(movement) != 2 or case == CONSTANT):
+                    raise InputError(f"{place}.{key}: give one movement, or the pair [constant, growing].")
+                parts = (
+                    zip((CONSTANT, GROWING), movement, strict=True)
+                    if isinstance(movement, list)
+                    else [(case, movement)]
+                )
+                rows[node, names.index(key)] = [
+                    (numbers.slot(x, f"{place}.{key}"), each) for each, x in parts
+                ]
             continue
         with located(place):
             if isinstance(support, str):
@@ -71,8 +80,8 @@ def read_supports(
                 held = {"pinned": names[: nodes.dimension], "fixed": names}.get(word, (word,))
             else:
                 held = tuple({keyword(word, names, "freedom"): None for word in support})
-        rows += [(node, names.index(word), ZERO, GROWING) for word in held]
-    return Actions.of(list({row[:2]: row for row in rows}.values()))
+        rows |= {(node, names.index(word)): [(ZERO, GROWING)] for word in held}
+    return Actions.of([(*freedom, *part) for freedom, parts in rows.items() for part in parts])
 
 
 class LoadReader:
@@ -134,6 +143,7 @@ class LoadReader:
                     force,
                     self.numbers.slot(table["height"], f"{place}.height"),
                     case,
+                    place,
                 )
             )
 

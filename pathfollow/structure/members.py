@@ -58,7 +58,7 @@ class MemberReader:
                 measure = keyword(table.get("strain", "engineering"), STRAIN_MEASURES, "strain")
             with located(f"bars[{n}]"):
                 section = section_slots(
-                    self.sections, table["section"], ("E", "A", "density"), {"A": "A"}, "a bar"
+                    self.sections, table["section"], ("Iy", "Iz", "E", "A", "density"), {"A": "A"}, "a bar"
                 )
             slots = np.tile(section, (len(ends), 1))
             yield Part("bars", Bar(self.nodes.dimension, measure), ends, self.translations, slots)

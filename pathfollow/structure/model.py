@@ -60,7 +60,7 @@ class Structure(Model):
 
     @cached_property
     def _doubts(self) -> list[str]:
-        return doubts(self._layout, self.sections)
+        return [*self._reading.warnings, *doubts(self._layout, self.sections)]
 
     def _check(self) -> None:
         self._layout  # noqa: B018  Reading the tables checks them.

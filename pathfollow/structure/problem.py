@@ -22,7 +22,14 @@ from pathfollow.structure.loads import CONSTANT, GROWING
 from pathfollow.structure.mechanism import Slack
 from pathfollow.structure.numbers import PARAMETER
 from pathfollow.structure.pose import Pose
-from pathfollow.structure.quantities import MOST_WATCHED, by_node, most_moved, most_worked, structure_gauge
+from pathfollow.structure.quantities import (
+    MOST_WATCHED,
+    by_node,
+    driven,
+    most_moved,
+    most_worked,
+    structure_gauge,
+)
 from pathfollow.structure.shapes import Drawing
 from pathfollow.structure.start import first_equilibrium, load_up
 from pathfollow.structure.symmetry import StructureSymmetry, find_symmetries
@@ -152,7 +159,8 @@ class StructureProblem(StructureSystem, Problem):
             if farthest[:-2][np.isfinite(self.mesh.sizes[:-2])].any() or not any(names)
             else []
         )
-        return [name for name in dict.fromkeys(names) if name][:MOST_WATCHED]
+        usual = [name for name in dict.fromkeys(names) if name][:MOST_WATCHED]
+        return list(dict.fromkeys([*(driven(self) if self.parameter == "load" else []), *usual]))
 
     def named(self, mode: Array) -> dict[str, Any]:
         every = self.every_freedom(mode)

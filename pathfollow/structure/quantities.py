@@ -141,6 +141,18 @@ def most_worked(system: StructureSystem, motion: Array) -> str | None:
     return f"{nodes.names[node]}.{DISPLACEMENTS[nodes.dimension][component]}"
 
 
+def driven(system: StructureSystem) -> list[str]:
+    """The reaction of the freedom that a growing support movement drives most, and then that freedom."""
+    mesh, nodes = system.mesh, system.mesh.layout.nodes
+    moves = np.append(np.zeros(mesh.size), system.known_rate) / mesh.sizes
+    named = mesh.numbering[: len(nodes.names)]
+    table = np.where(named >= 0, moves[named], 0)
+    if not table.any():
+        return []
+    node, component = np.argwhere(table == leading(table))[0]
+    return [f"{nodes.names[node]}.{words[nodes.dimension][component]}" for words in (FORCES, DISPLACEMENTS)]
+
+
 def by_node(mesh: Mesh, values: Array, words: Sequence[str], chosen: Array | None = None) -> dict[str, Any]:
     """A value for every freedom, as {node: {word: value}}; only at the `chosen` freedoms if given."""
     names = mesh.layout.nodes.names

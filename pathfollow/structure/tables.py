@@ -7,7 +7,7 @@ from pathfollow.models.tables import Number
 Name = str | int
 Chains = list[str | int | list[Name]]
 """A chain of nodes, or a list of chains."""
-Support = str | list[str] | dict[str, float | str | bool]
+Support = str | list[str] | dict[str, float | str | bool | list[Number]]
 
 DISPLACEMENTS: dict[int, tuple[str, ...]] = {
     2: ("ux", "uy", "rz"),

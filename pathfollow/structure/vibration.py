@@ -57,7 +57,7 @@ def _mass(system: "StructureSystem", point: Array) -> Symmetric | None:
                 pose, system.mesh.layout.numbers.at(point[-1] if system.dimension_scale else None)
             )
         elif group.kind == "bars":
-            mass = properties[:, -2] * properties[:, -1] * np.linalg.norm(properties[:, :-3], axis=1)
+            mass = properties[:, -2] * properties[:, -1] * np.linalg.norm(properties[:, : size // 2], axis=1)
             square = mass[:, None, None] * np.kron([[2, 1], [1, 2]], np.eye(size // 2)) / 6
         elif group.kind == "shells":  # lumped at the corners
             corners = np.pad(properties[:, :-4].reshape(len(properties), -1, 3), ((0, 0), (1, 0), (0, 0)))

@@ -65,7 +65,7 @@ def whole(cell: str) -> int:
 
 def read_cards(path: Path) -> list[Card]:
     cards: list[Card] = []
-    for place, line in _lines(path, (), []):
+    for place, line in _lines(path, (), [], path.parent):
         if line.startswith("*"):
             cards.append(_card(line, place))
         elif not cards:
@@ -89,8 +89,11 @@ def _card(line: str, place: str) -> Card:
     )
 
 
-def _lines(path: Path, above: tuple[Path, ...], sizes: list[int]) -> Iterator[tuple[str, str]]:
-    """With the files that it includes. `sizes` tallies all that has been read."""
+def _lines(path: Path, above: tuple[Path, ...], sizes: list[int], job: Path) -> Iterator[tuple[str, str]]:
+    """With the files that it includes. `sizes` tallies all that has been read.
+
+    Both programs seek an included file from the `job`'s folder. One that is not there is sought beside its includer.
+    """
     if (
         path.resolve() in above
         or len(above) > MAX_DEPTH
@@ -121,13 +124,16 @@ def _lines(path: Path, above: tuple[Path, ...], sizes: list[int]) -> Iterator[tu
             yield place, line
         if card.keyword == "INCLUDE" or "INPUT" in card.parameters:
             with located(f"{card.place} {card.parameters.get('INPUT', '')}"):
+                found = [
+                    _in_folder(folder, card.parameters.get("INPUT", "")) for folder in (job, path.parent)
+                ]
                 yield from _lines(
-                    _beside(path, card.parameters.get("INPUT", "")), (*above, path.resolve()), sizes
+                    next(filter(Path.exists, found), found[0]), (*above, path.resolve()), sizes, job
                 )
 
 
-def _beside(path: Path, name: str) -> Path:
+def _in_folder(folder: Path, name: str) -> Path:
     """A deck from Windows may spell a name in any case, with backslashes."""
-    exact = path.parent / name.replace("\\", "/")
+    exact = folder / name.replace("\\", "/")
     alike = (each for each in exact.parent.glob("*") if each.name.casefold() == exact.name.casefold())
     return exact if exact.exists() else next(alike, exact)

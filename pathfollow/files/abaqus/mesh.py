@@ -26,6 +26,10 @@ TYPES = (
 )
 
 
+Member = str | tuple[str, range]
+"""A label, the name of a set that is still to come, or the labels of GENERATE with their prefix."""
+
+
 @dataclass
 class Element:
     """`pointer` is the extra node that orients a beam, and `axes` is how its instance has been turned."""
@@ -39,12 +43,15 @@ class Element:
 
 
 class Mesh:
-    """Sets may be used before they are filled, so they hold labels until they are asked for."""
+    """A set may name members that come later, so it holds labels and ranges until it is asked for."""
 
     def __init__(self) -> None:
         self.nodes: dict[str, Array] = {}
         self.elements: dict[str, Element] = {}
-        self.sets: dict[str, dict[str, list[str]]] = {"NSET": defaultdict(list), "ELSET": defaultdict(list)}
+        self.sets: dict[str, dict[str, list[Member]]] = {
+            "NSET": defaultdict(list),
+            "ELSET": defaultdict(list),
+        }
         self.sections: list[Card] = []
 
     def read_nodes(self, card: Card) -> None:
@@ -80,6 +87,8 @@ class Mesh:
     def read_set(self, card: Card, prefixes: dict[str, str]) -> None:
         card.allow((card.keyword, "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED"))
         prefix = prefixes.get(card.name("INSTANCE", ""), "")
+        sets = self.sets[card.keyword]
+        own = sets[card.name(card.keyword)]
         for row in card.rows:
             if "GENERATE" in card.parameters:
                 first, last, step = [*map(whole, row), 1, 1][:3]
@@ -87,28 +96,38 @@ class Mesh:
                     raise InputError(
                         "GENERATE needs a first label, a last one and a step, in rising order. Mend them."
                     )
-                known = self.nodes if card.keyword == "NSET" else self.elements
-                row = [str(n) for n in range(first, last + 1, step) if not known or f"{prefix}{n}" in known]
-            self.sets[card.keyword][card.name(card.keyword)] += [
-                prefix + cell.upper() for cell in row if cell
-            ]
+                own.append((prefix, range(first, last + 1, step)))
+                continue
+            for name in (prefix + cell.upper() for cell in row if cell):
+                own += (
+                    [name] if name.isdigit() or name not in sets else [] if sets[name] is own else sets[name]
+                )
+            if len(own) > 10 * MAX_ELEMENTS:
+                raise InputError("the set has too many members. Check that sets do not hold each other.")
 
-    def members(self, kind: str, name: str, depth: int = 0) -> list[str]:
-        """The labels in a set, or the one label."""
+    def members(self, kind: str, name: str) -> list[str]:
+        """The labels in a set, each once, or the one label."""
+        return list(dict.fromkeys(self.listed(kind, name)))
+
+    def listed(self, kind: str, name: str, depth: int = 0) -> list[str]:
+        """The same, each as often as the set names it."""
         name, known = name.upper(), self.nodes if kind == "NSET" else self.elements
         if name in self.sets[kind] and depth < 20:
-            inside = (each for each in self.sets[kind][name] if each != name)
-            return list(
-                dict.fromkeys(
-                    label
-                    for each in inside
-                    for label in ([each] if each in known else self.members(kind, each, depth + 1))
-                )
-            )
+            labels: list[str] = []
+            for each in self.sets[kind][name]:
+                if isinstance(each, tuple):
+                    labels += [label for n in each[1] if (label := f"{each[0]}{n}") in known]
+                elif each in known:
+                    labels.append(each)
+                elif each != name:
+                    labels += dict.fromkeys(self.listed(kind, each, depth + 1))
+            return labels
         if name in known or name.lstrip("0") in known:
             return [name.lstrip("0")]
-        if "." in name and not depth:  # with one instance, labels go without its name
-            return self.members(kind, name.partition(".")[2], 1)
+        if "." in name and name.partition(".")[2] in {*known, *self.sets[kind]}:
+            return self.listed(
+                kind, name.partition(".")[2], depth + 1
+            )  # one instance's labels go without its name
         raise unknown(
             "node or node set" if kind == "NSET" else "element or element set",
             name,

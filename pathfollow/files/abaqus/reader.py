@@ -1,12 +1,15 @@
 """A deck as the tables of a structure."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pathfollow.errors import InputError, located, unknown
+from pathfollow.files.abaqus.actions import Body
 from pathfollow.files.abaqus.deck import Card, read_cards, unsupported, whole
+from pathfollow.files.abaqus.dialect import NAMES, Dialect, dialect_of
 from pathfollow.files.abaqus.mesh import Element, Mesh
 from pathfollow.files.abaqus.sections import (
     FAMILIES,
@@ -17,8 +20,9 @@ from pathfollow.files.abaqus.sections import (
     read_material,
     section_table,
 )
-from pathfollow.files.abaqus.steps import ACTIONS, Step, load_tables, support_tables, totals
-from pathfollow.files.faces import linear_faces
+from pathfollow.files.abaqus.steps import ACTIONS, History, Step, fitting_step
+from pathfollow.files.faces import centre_name, linear_faces
+from pathfollow.models.model import Purpose, Reading
 from pathfollow.structure.tables import DISPLACEMENTS, FORCES
 
 # Output requests, solver controls, and data that act only through keywords that are refused.
@@ -30,13 +34,56 @@ HARMLESS = (
 )  # fmt: skip
 
 
-def read_inp(path: Path) -> dict[str, Any]:
-    return _Reader(read_cards(path)).tables()
+def read_inp(path: Path, dialect: str | None = None, step: object = None) -> tuple[dict[str, Any], Reading]:
+    """The tables of the step that suits a trace, and a reading that gives those for other purposes."""
+    cards = read_cards(path)
+    reader = _Reader(cards, dialect_of(cards, dialect))
+    body, steps = reader.body(), reader.steps or [Step(Card("STEP", {}, ""), 1, procedure="STATIC")]
+    about_sections = tuple(reader.dialect.warnings)
+
+    def tables_for(purpose: Purpose) -> dict[str, Any]:
+        chosen, own = fitting_step(steps, purpose, step), replace(reader.dialect, warnings=[])
+        stage = History(reader.supports, steps, body.mesh, own).stage(chosen)
+        tables = body.action_tables(stage, chosen.perturbs, purpose in ("path", "nonlinear"))
+        warnings = [*about_sections, *own.warnings, *stage.warnings]
+        if stage.for_modes is not None and purpose != "buckling":
+            warnings.append(
+                f"{chosen.card.place}: it is held by the supports of LOAD CASE=2, which suit buckle alone."
+            )
+        moved = [
+            key
+            for key, x in {**stage.movements, **stage.targets}.items()
+            if x and key[0] in body.tables["nodes"]
+        ][:1]
+        trace: dict[str, Any] = (
+            {"watch": [f"{node}.{words[3][k]}" for node, k in moved for words in (FORCES, DISPLACEMENTS)]}
+            if moved
+            else {}
+        )
+        trace |= {"range": [0, 1]} if chosen.procedure == "STATIC" else {}
+        procedure = "STATIC, RIKS" if chosen.procedure == "RIKS" else chosen.procedure
+        which = f"step {chosen.number} of {len(steps)} (*{procedure})"
+        title = f"{reader.title or path.name}, {which}" if steps[1:] else reader.title
+        note = f"It is read as {NAMES[own.name]} reads it" + f", at {which}; --step chooses another" * bool(
+            steps[1:]
+        )
+        reading = Reading(tuple(dict.fromkeys(warnings)), (f"{note}.",))
+        return {**tables, "title": title, "trace": trace, "_reading": reading}
+
+    usual = tables_for("path")
+    alone = len(steps) == 1 and not any("LOADCASE" in card.parameters for card in steps[0].cards)
+    reading = replace(
+        usual.pop("_reading"),
+        tables_for=None if alone else lambda purpose: None if purpose == "path" else tables_for(purpose),
+    )
+    return {"kind": "structure", **body.tables, **usual}, reading
 
 
 class _Reader:
-    def __init__(self, cards: list[Card]) -> None:
-        self.title, self.steps = "", [Step()]
+    def __init__(self, cards: list[Card], dialect: Dialect) -> None:
+        self.title, self.dialect = "", dialect
+        self.supports: list[Card] = []
+        self.steps: list[Step] = []
         self.model = self.current = Mesh()
         self.parts: dict[str, Mesh] = {}
         self.materials: Materials = {}
@@ -66,11 +113,15 @@ class _Reader:
         elif keyword in ("PART", "ENDPART", "INSTANCE", "ENDINSTANCE"):
             self._read_assembly(card)
         elif keyword == "STEP":
-            self.steps.append(Step())
+            # Once a step is nonlinear, so are those after it.
+            nonlinear = card.name("NLGEOM", "NO") != "NO" or any(step.nonlinear for step in self.steps)
+            self.steps.append(Step(card, len(self.steps) + 1, nonlinear))
         elif keyword in ("STATIC", "BUCKLE"):
+            if not self.steps:
+                raise InputError("it belongs in a step. Put *STEP before it.")
             self.steps[-1].procedure = "RIKS" if "RIKS" in card.parameters else keyword
         elif keyword in ACTIONS:
-            self.steps[-1].cards.append(card)
+            (self.steps[-1].cards if self.steps else self.supports).append(card)
         elif keyword not in HARMLESS and not (keyword == "SYSTEM" and not card.rows):
             raise unsupported("this keyword")
 
@@ -87,7 +138,7 @@ class _Reader:
                 self.model.place(self.current, self.instance, self.prefixes[self.instance.name("NAME")])
             self.instance, self.current = None, self.model
 
-    def tables(self) -> dict[str, Any]:
+    def body(self) -> Body:
         mesh, elements = self.model, list(self.model.elements.values())
         if not elements:
             raise InputError("it has no *ELEMENT. Check that it is the whole deck.")
@@ -106,29 +157,8 @@ class _Reader:
             for label, place in mesh.nodes.items()
             if label in used or label.startswith("centre")
         }
-        constant, growing = totals(self.steps, mesh)
-        loads = [
-            {**load, **flag}
-            for actions, flag in ((constant, {"constant": True}), (growing, {}))
-            for load in load_tables(actions, mesh, self.plane, self._pieces, self._mass)
-        ]
-        moved = [(node, freedom) for (node, freedom), movement in growing["BOUNDARY"].items() if movement][:1]
-        trace: dict[str, Any] = (
-            {"watch": [f"{node}.{words[3][k]}" for node, k in moved for words in (DISPLACEMENTS, FORCES)]}
-            if moved
-            else {}
-        )
-        trace |= {"range": [0, 1]} if self.steps[-1].procedure == "STATIC" else {}
-        supports = support_tables(constant["BOUNDARY"], growing["BOUNDARY"], nodes, self.plane)
-        return {
-            "kind": "structure",
-            "title": self.title,
-            "nodes": nodes,
-            **tables,
-            "supports": dict(supports),
-            "loads": loads,
-            "trace": trace,
-        }
+        centres = {centre_name(each.nodes): each.nodes for each in elements if len(each.nodes) == 8}
+        return Body({"nodes": nodes, **tables}, mesh, self.plane, centres, self._pieces, self._mass)
 
     def _members(self, elements: list[Element]) -> dict[str, Any]:
         names: dict[tuple[int, str], str] = {}
@@ -143,7 +173,7 @@ class _Reader:
                     continue
                 if (key := (id(card), element.type)) not in names:
                     names[key] = f"{card.name('ELSET')}{f'-{len(names)}' * (card.name('ELSET') in sections)}"
-                    sections[names[key]] = section_table(card, element, self.materials)
+                    sections[names[key]] = section_table(card, element, self.materials, self.dialect)
                 extra = (
                     {"up": self._up(card, element)} if element.family == "beams" and not self.plane else {}
                 )
@@ -191,7 +221,7 @@ class _Reader:
         if "density" not in section:
             raise InputError("*DLOAD: GRAV needs a *DENSITY in every material that it acts on. Add it.")
         return section["density"] * (
-            section.get("thickness") or section.get("A") or profile(element.section)[1]
+            section.get("thickness") or section.get("A") or profile(element.section, self.dialect)[1]
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.errors import InputError, unknown
 from pathfollow.files.abaqus.deck import Card, number, unsupported
+from pathfollow.files.abaqus.dialect import Dialect
 from pathfollow.files.abaqus.mesh import Element
 
 Materials = dict[str, dict[str, float]]
@@ -32,11 +33,11 @@ def read_material(card: Card, material: dict[str, float]) -> None:
         material["E"], material["nu"] = [*card.numbers(0, 1), 0.0][:2]
 
 
-def section_table(card: Card, element: Element, materials: Materials) -> dict[str, Any]:
+def section_table(card: Card, element: Element, materials: Materials, dialect: Dialect) -> dict[str, Any]:
     if FAMILIES[card.keyword] != element.family:
         raise InputError(f"it does not suit the {element.type} elements of its set. Mend the set.")
     card.allow((*PARAMETERS, "SECTIONINTEGRATION"))
-    if card.keyword == "BEAMGENERALSECTION":
+    if card.keyword == "BEAMGENERALSECTION" and "MATERIAL" not in card.parameters:
         E, G = card.numbers(2, 2)[:2]
         material = {
             "E": E,
@@ -52,7 +53,7 @@ def section_table(card: Card, element: Element, materials: Materials) -> dict[st
     if element.family == "shells":
         return {**material, "thickness": card.numbers(0, 1)[0]}
     shape = card.name("SECTION", "GENERAL")
-    keys, area = profile(card, "OS" in element.type)
+    keys, area = profile(card, dialect, "OS" in element.type)
     if is_plane(element) and "Iy" in keys:
         keys = {"A": area, "I": keys["Iy"]}
     return {
@@ -66,14 +67,17 @@ def is_plane(element: Element) -> bool:
     return element.type.startswith(("T2", "B2", "PIPE2"))
 
 
-def profile(card: Card, warps: bool = False) -> tuple[dict[str, Any], float]:
+def profile(card: Card, dialect: Dialect, warps: bool = False) -> tuple[dict[str, Any], float]:
     """The section's keys, and its area."""
     shape = card.name("SECTION", "GENERAL")
     if shape == "RECT":
         b, h = card.numbers(0, 2)[:2]
         return {"shape": "rectangle", "b": b, "h": h}, b * h
     if shape == "CIRC" and len({*(sizes := card.numbers(0, 1))}) == 1:
-        d = sizes[0] * (2 if len(sizes) == 1 else 1)  # Abaqus gives the radius, and CalculiX both diameters
+        diameter = len(sizes) > 1 or dialect.is_calculix(
+            card, "CIRC's number is the radius", "it is the diameter"
+        )
+        d = sizes[0] * (1 if diameter else 2)
         return {"shape": "circle", "d": d}, pi * d * d / 4
     if shape == "PIPE":
         r, t = card.numbers(0, 2)[:2]

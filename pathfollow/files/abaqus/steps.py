@@ -1,7 +1,6 @@
-"""A deck's supports and loads. Its last step grows with the load factor; earlier static ones are constant."""
+"""A deck's steps: which one fits an analysis, and what acts before it and in it."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,60 +8,213 @@ import numpy as np
 
 from pathfollow.errors import InputError, located
 from pathfollow.files.abaqus.deck import Card, number, unsupported, whole
-from pathfollow.files.abaqus.mesh import Element, Mesh
-from pathfollow.structure.tables import DISPLACEMENTS, FORCES
+from pathfollow.files.abaqus.dialect import Dialect
+from pathfollow.files.abaqus.mesh import Mesh
+from pathfollow.models.model import Purpose
 
+# None of them holds the warping, which is freedom 7.
 NAMED = {
-    "ENCASTRE": range(7), "PINNED": (0, 1, 2), "XSYMM": (0, 4, 5), "YSYMM": (1, 3, 5), "ZSYMM": (2, 3, 4),
+    "ENCASTRE": range(6), "PINNED": (0, 1, 2), "XSYMM": (0, 4, 5), "YSYMM": (1, 3, 5), "ZSYMM": (2, 3, 4),
     "XASYMM": (1, 2, 3), "YASYMM": (0, 2, 4), "ZASYMM": (0, 1, 5),
 }  # fmt: skip
 ACTIONS = ("BOUNDARY", "CLOAD", "DLOAD")
+LOADS = ACTIONS[1:]
 Amounts = dict[tuple[Any, ...], float]
 """By (label, freedom); a distributed load's key ends with its type too."""
+Actions = dict[str, Amounts]
+"""By keyword."""
+WHERE_IT_IS = float("nan")
+"""The movement of a support that is FIXED."""
 
 
 @dataclass
 class Step:
+    card: Card
+    number: int
+    nonlinear: bool = False
     procedure: str = ""
     cards: list[Card] = field(default_factory=list)
 
+    @property
+    def perturbs(self) -> bool:
+        """Its loads and movements are changes from the base state, and end with it."""
+        return self.procedure == "BUCKLE" or "PERTURBATION" in self.card.parameters
 
-def totals(steps: list[Step], mesh: Mesh) -> tuple[dict[str, Amounts], dict[str, Amounts]]:
-    """What acts before the last step, and what that step adds. The first entry holds the model's own supports."""
-    state: dict[str, Amounts] = {keyword: {} for keyword in ACTIONS}
-    for step in steps[:-1]:
-        if step.procedure != "BUCKLE":
-            state = _after(step, state, mesh)
-    # A buckling step's loads are a pattern of their own, on top of the rest.
-    base = (
-        {keyword: dict.fromkeys(amounts, 0.0) for keyword, amounts in state.items()}
-        if steps[-1].procedure == "BUCKLE"
-        else state
+
+@dataclass(frozen=True)
+class Stage:
+    """One step on its `base`, the state that the last general step left.
+
+    `loads` and `movements` are what the step adds. A support that is new in a general step has instead the
+    total that it moves to, in `targets`. `for_modes` holds a buckling step's modes, if they have their own supports.
+    """
+
+    base: Actions
+    loads: Actions
+    movements: Amounts
+    targets: Amounts
+    for_modes: Amounts | None
+    warnings: list[str]
+
+
+def fitting_step(steps: list[Step], purpose: Purpose, chosen: object) -> Step:
+    """The last of the kind that suits the purpose best, unless one is `chosen` by its number or name."""
+    if chosen is not None:
+        for step in steps:
+            if str(chosen).upper() in (str(step.number), step.card.name("NAME", "") or None):
+                return step
+        listing = ", ".join(f"{step.number} ({step.procedure})" for step in steps)
+        raise InputError(f"step: there is no step {chosen}. Choose from: {listing}.")
+    riks, buckling, static = (
+        [each for each in steps if each.procedure == kind] for kind in ("RIKS", "BUCKLE", "STATIC")
     )
-    final = _after(steps[-1], base, mesh)
-    state["BOUNDARY"] = {key: x for key, x in state["BOUNDARY"].items() if key in final["BOUNDARY"]}
-    keys = {keyword: {**state[keyword], **final[keyword]} for keyword in ACTIONS}
-    return state, {
-        keyword: {key: final[keyword].get(key, 0) - base[keyword].get(key, 0) for key in keys[keyword]}
-        for keyword in ACTIONS
-    }
+    unstable = [
+        step for step in steps if step.procedure == "BUCKLE" or (step.nonlinear and not step.perturbs)
+    ]
+    own = {"buckling": buckling, "linear": static, "nonlinear": [s for s in static if s.nonlinear] or static}
+    return (own.get(purpose) or riks or unstable or steps)[-1]
 
 
-def _after(step: Step, before: dict[str, Amounts], mesh: Mesh) -> dict[str, Amounts]:
-    """Loads on one freedom add up within a step, and replace those of earlier steps."""
-    renewed = {card.keyword for card in step.cards if card.name("OP", "") == "NEW"}
-    given: dict[str, Amounts] = {keyword: defaultdict(float) for keyword in ACTIONS}
-    for card in step.cards:
-        with located(card.place):
-            card.allow(("OP", "LOADCASE", *["TYPE"] * (card.name("TYPE", "") == "DISPLACEMENT")))
-            own, adds = given[card.keyword], card.keyword != "BOUNDARY"
-            for target, *cells in card.rows:
-                amounts = _amounts(card.keyword, [*cells, "", "", ""])
-                kind = "ELSET" if card.keyword == "DLOAD" else "NSET"
-                for label in mesh.elements if kind == "ELSET" and not target else mesh.members(kind, target):
-                    for key, amount in amounts.items():
-                        own[label, *key] = amount + (own[label, *key] if adds else 0)
-    return {key: {**({} if key in renewed else before[key]), **given[key]} for key in ACTIONS}
+class History:
+    """The steps of a deck, after the `supports` that its model defines."""
+
+    def __init__(self, supports: list[Card], steps: list[Step], mesh: Mesh, dialect: Dialect) -> None:
+        self.supports, self.steps, self.mesh, self.dialect = supports, steps, mesh, dialect
+
+    def stage(self, step: Step) -> Stage:
+        warnings: list[str] = []
+        initial = self._after(self.supports, _nothing(), warnings)
+        base: Actions = {**_nothing(), "BOUNDARY": dict.fromkeys(initial["BOUNDARY"], 0.0)}
+        earlier = self.steps[: step.number - 1]
+        for each in earlier:
+            if not each.perturbs:
+                base = initial = self._after(each.cards, initial, warnings)
+                continue
+            new = (
+                self._after([card for card in each.cards if card.name("LOADCASE", "") != "2"], initial, [])[
+                    "BOUNDARY"
+                ].keys()
+                - initial["BOUNDARY"].keys()
+            )
+            if new and self.dialect.is_calculix(each.card, "this step's supports end with it", "they stay"):
+                initial = {**initial, "BOUNDARY": {**initial["BOUNDARY"], **dict.fromkeys(new, 0.0)}}
+        if any(np.isnan(list(base["BOUNDARY"].values()))):
+            raise unsupported("*BOUNDARY, FIXED before the step that is analysed")
+        if step.perturbs:
+            return self._perturbation(step, base, initial, warnings)
+        final = self._after(step.cards, initial, warnings)
+        loads = {
+            kind: {
+                key: final[kind].get(key, 0) - base[kind].get(key, 0) for key in {**base[kind], **final[kind]}
+            }
+            for kind in LOADS
+        }
+        if self.dialect.name == "calculix" and earlier and earlier[-1].perturbs:
+            kept = earlier[-1].procedure == "STATIC" or "PERTURBATION" not in earlier[-1].card.parameters
+            left = self._after(earlier[-1].cards * kept, _nothing(), [])
+            if any(self._after(step.cards, left, [])[kind] != final[kind] for kind in LOADS):
+                warnings.append(
+                    f"{step.card.place}: its loads are added to those of the last general step. After a buckling or "
+                    "perturbation step CalculiX itself may keep other loads. To be sure, list them all under OP=NEW."
+                )
+        held = final["BOUNDARY"]
+        movements = {key: 0.0 if np.isnan(x) else x - base["BOUNDARY"].get(key, x) for key, x in held.items()}
+        targets = {key: x for key, x in held.items() if key not in base["BOUNDARY"] and not np.isnan(x)}
+        return Stage(base, loads, movements, targets, None, warnings)
+
+    def _perturbation(self, step: Step, base: Actions, initial: Actions, warnings: list[str]) -> Stage:
+        buckles, loaded = step.procedure == "BUCKLE", any(any(each.values()) for each in base.values())
+        held = initial["BOUNDARY"]
+        first = not any(not each.perturbs for each in self.steps[: step.number - 1])
+        repeated = (
+            any(held.values())
+            and buckles
+            and (
+                first
+                or self.dialect.is_calculix(
+                    step.card, "earlier prescribed movements stay constant", "they grow with the load"
+                )
+            )
+        )
+        start = {**_nothing(), "BOUNDARY": {key: x * bool(repeated) for key, x in held.items()}}
+        for_modes = [
+            card
+            for card in step.cards
+            if buckles and card.keyword == "BOUNDARY" and card.name("LOADCASE", "") == "2"
+        ]
+        own = self._after([card for card in step.cards if card not in for_modes], start, warnings)
+        modes = self._after(for_modes, start, warnings, "2")["BOUNDARY"] if for_modes else None
+        if loaded and buckles and "PERTURBATION" not in step.card.parameters:
+            loaded = not self.dialect.is_calculix(
+                step.card, "earlier steps preload this one", "they do so only with PERTURBATION"
+            )
+        elif loaded and not buckles:
+            loaded = step.nonlinear  # a linear base state does not change the response to this step's loads
+            warnings += loaded * [
+                f"{step.card.place}: the results are totals with the earlier steps' loads, not this step's change."
+            ]
+        movements = {key: float(np.nan_to_num(x)) for key, x in own["BOUNDARY"].items()}
+        base = base if loaded else {**_nothing(), "BOUNDARY": dict.fromkeys(movements, 0.0)}
+        return Stage(base, {kind: own[kind] for kind in LOADS}, movements, {}, modes, warnings)
+
+    def _after(self, cards: list[Card], before: Actions, warnings: list[str], case: str = "1") -> Actions:
+        """Loads on one freedom add up within a step, and replace those of earlier steps."""
+        given: Actions = {keyword: defaultdict(float) for keyword in ACTIONS}
+        renewed, seen = set(), set()
+        for card in cards:
+            late = card.keyword in seen and card.keyword not in renewed and before[card.keyword]
+            if card.name("OP", "") == "NEW" and not (
+                late
+                and self.dialect.is_calculix(
+                    card, "OP=NEW counts on any card", "it counts on a step's first alone"
+                )
+            ):
+                renewed.add(card.keyword)
+            seen.add(card.keyword)
+            with located(card.place):
+                card.allow(
+                    ("OP", *["LOADCASE"] * (card.name("LOADCASE", "") == case), *_own_parameters(card))
+                )
+                self._add(card, given[card.keyword], warnings)
+        return {key: {**({} if key in renewed else before[key]), **given[key]} for key in ACTIONS}
+
+    def _add(self, card: Card, own: Amounts, warnings: list[str]) -> None:
+        kind, adds = "ELSET" if card.keyword == "DLOAD" else "NSET", card.keyword != "BOUNDARY"
+        for target, *cells in card.rows:
+            amounts = _amounts(card.keyword, [*cells, "", "", ""])
+            labels = Counter(
+                list(self.mesh.elements) if kind == "ELSET" and not target else self.mesh.listed(kind, target)
+            )
+            if not labels:
+                warnings.append(
+                    f"{card.place}: the set {target} is empty, so this line does nothing. Check its members."
+                )
+            elif (
+                card.keyword == "CLOAD"
+                and self.dialect.name == "calculix"
+                and labels.most_common(1)[0][1] > 1
+            ):
+                warnings.append(
+                    f"{card.place}: the set {target} lists node {labels.most_common(1)[0][0]} more than once. It is "
+                    "loaded once here, where CalculiX loads it each time. Remove the repeats."
+                )
+            for label in labels:
+                for key, amount in amounts.items():
+                    own[label, *key] = (
+                        WHERE_IT_IS
+                        if "FIXED" in card.parameters
+                        else amount + (own[label, *key] if adds else 0)
+                    )
+
+
+def _nothing() -> Actions:
+    return {keyword: {} for keyword in ACTIONS}
+
+
+def _own_parameters(card: Card) -> list[str]:
+    return (
+        ["FIXED", *["TYPE"] * (card.name("TYPE", "") == "DISPLACEMENT")] if card.keyword == "BOUNDARY" else []
+    )
 
 
 def _amounts(keyword: str, cells: list[str]) -> Amounts:
@@ -88,40 +240,3 @@ def _amounts(keyword: str, cells: list[str]) -> Amounts:
     return {
         (freedom,): number(cells[2 if keyword == "BOUNDARY" else 1]) for freedom in range(first - 1, last)
     }
-
-
-def support_tables(
-    held: Amounts, growing: Amounts, nodes: dict[str, Any], plane: bool
-) -> dict[str, dict[str, Any]]:
-    supports: dict[str, dict[str, Any]] = defaultdict(dict)
-    for (node, freedom), movement in growing.items():
-        word = DISPLACEMENTS[3][freedom]
-        if node in nodes and (not plane or word in DISPLACEMENTS[2]):
-            supports[node][word] = movement or held.get((node, freedom), 0.0)
-    moving = {node for (node, _), movement in growing.items() if movement}
-    for node in {node for (node, _), movement in held.items() if movement and node in nodes}:
-        if node in moving:
-            raise unsupported(f"*BOUNDARY: moving node {node} both before and in the last step")
-        supports[node]["constant"] = True
-    return supports
-
-
-def load_tables(
-    actions: dict[str, Amounts],
-    mesh: Mesh,
-    plane: bool,
-    pieces: Callable[[Element], dict[str, Any]],
-    mass: Callable[[Element], float],
-) -> list[dict[str, Any]]:
-    """`pieces` names the members or faces of an element, and `mass` is its mass per length or area."""
-    nodal: dict[tuple[str, float], list[str]] = defaultdict(list)
-    for (node, freedom), force in actions["CLOAD"].items():
-        if force:
-            nodal[FORCES[3][freedom], force].append(node)
-    spread: dict[tuple[str, str, float], list[Any]] = defaultdict(list)
-    for (label, axis, kind), amount in actions["DLOAD"].items():
-        if amount and (element := mesh.elements[label]).family != "springs" and not (plane and axis == 2):
-            ((key, parts),) = pieces(element).items()
-            spread[key, f"q{'xyz'[axis]}", float(amount * (mass(element) if kind == "GRAV" else 1))] += parts
-    loads: list[dict[str, Any]] = [{"node": nodes, word: force} for (word, force), nodes in nodal.items()]
-    return loads + [{key: parts, word: size} for (key, word, size), parts in spread.items()]

@@ -16,7 +16,7 @@ STRAIN_MEASURES = ("engineering", "green", "log")
 class Bar(Element):
     """Energy EA e²/2L, where e is L times the strain: (l − L)/L, (l² − L²)/2L² or ln(l/L).
 
-    Properties: the chord, E, A, the density.
+    Properties: the chord, Iy, Iz, E, A, the density. The first two are for its own Euler load, and zero if not given.
     """
 
     dimension: int
@@ -24,7 +24,7 @@ class Bar(Element):
 
     @property
     def counts(self) -> tuple[int, int, int]:
-        return 2 * self.dimension, 1, self.dimension + 3
+        return 2 * self.dimension, 1, self.dimension + 5
 
     def strains(self, u: Vector, p: Vector, near: Vector) -> Vector:
         chord, move = p[: self.dimension], minus(u[self.dimension :], u[: self.dimension])
@@ -36,8 +36,8 @@ class Bar(Element):
         return [se.sqrt(dot(chord, chord)) * strain]
 
     def energy(self, e: Vector, p: Vector) -> Expression:
-        *chord, E, A, _ = p
+        *chord, _, _, E, A, _ = p
         return E * A * e[0] ** 2 / (2 * se.sqrt(dot(chord, chord)))
 
     def material_strain(self, e: Array, p: Array) -> Array:
-        return np.abs(e[:, 0]) / np.linalg.norm(p[:, :-3], axis=1)
+        return np.abs(e[:, 0]) / np.linalg.norm(p[:, : self.dimension], axis=1)
