@@ -14,7 +14,6 @@ from scipy.sparse.linalg import eigsh, splu
 from pathfollow.arrays import Array
 from pathfollow.models.problem import Problem
 
-SINGULAR = 1e-8  # of the stability margin at the start
 LONGEST_STEP = 0.05  # of the path's size
 MAX_STEPS = 2000
 DENSE_SIZE = 250
@@ -70,14 +69,17 @@ def _scaled(problem: Problem, equations: Any) -> tuple[Any, Array, Array]:
     return matrix, rows * equations.slope, rows * equations.residual
 
 
-def first_loss(problem: Problem, start: Array, size: Array, last: float) -> tuple[float, bool]:
+def first_loss(
+    problem: Problem, start: Array, size: Array, last: float, singular: float
+) -> tuple[float, bool]:
     """The parameter at which a stable path ends, and whether it loses its stability there.
 
     No step may change the least margin by more than half. So the path never crosses a critical point
     or jumps a gap: it closes in on the first one. `size` is the extent of the unknowns and the parameter.
+    A margin is zero once it is the share `singular` of that at the start.
     """
     state = DenseState(problem, start)
-    floor, step = SINGULAR * state.least, LONGEST_STEP
+    floor, step = singular * state.least, LONGEST_STEP
     tangent = _tangent(state, size, np.eye(1, len(size), len(size) - 1)[0])
     for _ in range(MAX_STEPS):
         if state.least < floor or step < 1e-9:

@@ -31,6 +31,8 @@ KINDS = [*STRUCTURES, *FORMULAS]
 
 BALANCED = 1e-6  # a residual, against the largest force that the parameter's range makes
 VANISHED = 1e-5  # a margin at a critical point, against the least of those that are not critical
+SINGULAR = 1e-8  # a margin, against that at the start
+IMPERCEPTIBLE = 1e-6  # the margin that is left by an imperfection of 1e-11, which counts as none
 SAME_LOAD = 1e-4  # by another tracer, or in other units
 SAME_LOAD_REMESHED = 2e-3
 
@@ -113,7 +115,10 @@ def _first_loss(found: Survey, diagram: pf.Diagram) -> Iterator[str]:
     size = np.append(np.full(len(problem.scales), extent), np.abs(moves[:, -1]).max())
     claimed = stable[-1].parameter
     tolerance = SAME_LOAD * size[-1]
-    reached, lost = first_loss(problem, stable[0].point, size, claimed + tolerance * (1 if critical else -1))
+    singular = IMPERCEPTIBLE if critical and critical.type == "bifurcation" else SINGULAR
+    reached, lost = first_loss(
+        problem, stable[0].point, size, claimed + tolerance * (1 if critical else -1), singular
+    )
     if critical and not (lost and abs(reached - claimed) < tolerance):
         yield f"stability is lost at {claimed:.8g}, but small steps reach {reached:.8g}"
     if not critical and reached < claimed - tolerance:

@@ -24,6 +24,7 @@ from pathfollow.results.paths import Character, Koiter
 NO_SLOPE = 1e-6
 NO_CURVATURE = 1e-7
 MOST_MODES = 6  # beyond this the quartic form has too many terms to be worth fitting
+FAINTEST = 0.01  # a quantity that shows the buckle less well than this, against the best, is passed over
 MOVED = 1e-6  # of a quantity's natural size
 
 
@@ -112,7 +113,8 @@ class Reduction:
         first, second = paths
         (l1, p1), (l2, p2) = first[-1], second[-1]
         along_mode = self._series(gauge, self.axes[:, 0], 0 * self.axes[:, 0])[0]
-        moved = np.abs(along_mode) > MOVED * self.problem.resolution(gauge, self.point, 1.0)
+        shares = np.abs(along_mode) / np.maximum(self.problem.resolution(gauge, self.point, 1.0), 1e-300)
+        moved = shares > max(MOVED, FAINTEST * shares.max())
         if not moved.any():
             return None
         measure = int(moved.argmax())

@@ -85,7 +85,7 @@ def _on_cluster(job: Callable[[Any], Any], cases: Iterable[Any], address: str) -
         raise InputError(
             f"scheduler: {address} did not answer ({error}). Start it, or check the address."
         ) from None
-    with _quiet("distributed"), client:
+    with _quiet("distributed"), _quiet("distributed.client"), client:
         try:
             window = QUEUED * max(sum(client.nthreads().values()), 2)
             running = as_completed(

@@ -1,5 +1,6 @@
 """What a command shows while it runs, and what it prints and writes at the end."""
 
+import os
 import sys
 import threading
 import time

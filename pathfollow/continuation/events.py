@@ -16,6 +16,8 @@ LEAST_STANDOFF = 1e-7
 PITCHFORK_STANDOFF = 1e-3  # met along its buckled branch, where the margin is the square of the distance
 LEAST_DIP = 1e-6  # an eigenvalue that returns within this distance differs from zero by round-off
 GRAZE = 1e-7  # a margin this small, against that at the step's ends, is worth a warning
+STRAIGHT = 0.05  # radians: along a step that bends less, every stiffness changes steadily
+SOFTER = 0.8
 NEIGHBOURS = 4
 APART = 0.2  # of an arc
 MAX_CUTS = 4000
@@ -28,7 +30,7 @@ def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterat
     Raises Rejected if the step turns out to have left the path; what was yielded still holds.
     """
     system, metric = corrector.system, step.metric
-    left, pending = step.left, [step.right]
+    left, pending = step.left, [step.right, *_hidden_dip(corrector, step)]
     standoff = max(STANDOFF * step.length, LEAST_STANDOFF)
     outer_margin = max(left.spectrum.nearest, step.right.spectrum.nearest)
     cuts, grazed = 0, False
@@ -63,6 +65,19 @@ def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterat
         if not pending:
             return
     raise Rejected
+
+
+def _hidden_dip(corrector: Corrector, step: Arc) -> list[Sample]:
+    """The middle of a stable step, if a mode that is tracked at neither end is much softer there.
+
+    Where the tracked modes lie close together, as in a buckled plate, one can come down through them all.
+    """
+    ends = step.left.spectrum, step.right.spectrum
+    if step.bend < STRAIGHT or any(each.unstable or not each.is_narrow for each in ends):
+        return []
+    middle = corrector.probe(step, 0.5, ends[0]).sample.spectrum
+    soft = middle.unstable or middle.nearest < SOFTER * min(each.nearest for each in ends)
+    return [corrector.within(step, 0.5)] if soft else []
 
 
 def _neighbours(

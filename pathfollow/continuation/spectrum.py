@@ -12,6 +12,7 @@ from pathfollow.linalg.factorization import Factorization
 TRACKED = 5  # modes followed from step to step
 CROWD_TRACKED, CROWDED = 14, 1.2  # as many, once the first few have come within this factor of each other
 ALL_TRACKED = 12  # up to this many freedoms, following every mode costs no more
+NARROW = 4.0
 STEERING_ERROR = 0.07  # a vector this good gives its eigenvalue to 0.5 %, which is enough to steer by
 PRECISE_ERROR = 1e-3  # and this good, to 1e-6; beside a critical point one more sweep makes it exact
 SHARP_ERROR = 0.03  # a poorer vector would spoil its Rayleigh quotient
@@ -42,6 +43,12 @@ class Spectrum:
     @property
     def nearest(self) -> float:
         return float(np.abs(self.margins).min(initial=np.inf))
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether there are modes that are not tracked, and they may be little stiffer than the softest."""
+        untracked = self.block is not None and len(self.weights) > ALL_TRACKED
+        return untracked and bool(np.abs(self.margins).max() < NARROW * self.nearest)
 
     def rung(self, index: int) -> float:
         """The margin that is `index`-th from the bottom of the whole spectrum; NaN if not tracked."""

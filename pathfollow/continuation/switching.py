@@ -15,7 +15,7 @@ from scipy.linalg import null_space
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.arc import Arc
-from pathfollow.continuation.corrector import Corrector, Rejected
+from pathfollow.continuation.corrector import NOISE_LIMIT, Corrector, Rejected
 from pathfollow.continuation.derived import Sprung
 from pathfollow.continuation.images import fixed_subspace, moves, sample_image
 from pathfollow.continuation.nullspace import NullSpace, leading_unknowns
@@ -190,7 +190,7 @@ class _Ellipsoid:
             size = self.metric.norm(increments[:, 0]) / reach
             if not size < 3:
                 break
-            if iteration and (size < 1e-9 or last / 2 < size < 1e-6):
+            if iteration and (size < 1e-9 or last / 2 < size < max(1e-6, NOISE_LIMIT / 10 / reach)):
                 linearization = self.corrector.linearize(point) if size > 1e-9 else held.linearization
                 return _Place(
                     z,

@@ -48,6 +48,7 @@ def locus_figures(locus: Locus) -> dict[str, Figure | None]:
 
 def _paths(diagram: Diagram) -> Figure:
     views = [View(diagram, **{"y" if diagram.dynamic else "x": name}) for name in telling_axes(diagram)]
+    views = [View(diagram), *views[1:]] if diagram._driven else views
     shapes = _shapes(diagram)
     widths = [6.6 if len(views) == 1 else 10.0, *([2.8] if shapes else [])]
     figure = new_figure(sum(widths), 5.2, diagram.title)

@@ -57,6 +57,8 @@ class View:
         shown = diagram.watch[0] if isinstance(diagram, Locus) else telling_axes(diagram)[0]
         # Loads are drawn upward, and the parameter of a dynamical system across.
         usual = [diagram.parameter, shown] if diagram.dynamic else [shown, diagram.parameter]
+        if diagram._driven:  # a test rig's curve: the force against the movement
+            usual = diagram.watch[1::-1]
         given = x or y
         other = shown if given == diagram.parameter else diagram.parameter
         self.names = [x or other, y or other] if given else usual

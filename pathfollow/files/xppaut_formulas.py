@@ -91,6 +91,10 @@ class _Rewriter:
             return self.item(), ATOM
         sign, inner = self.tokens.pop(), self.expression(PRODUCT)
         if sign == "not":
+            if weakest >= PRODUCT:
+                raise InputError(
+                    "XPPAUT miscomputes a 'not' that follows this operator. Put brackets round it: (not(...))."
+                )
             return f"where({inner} == 0, 1, 0)", ATOM
         return (f"({sign}{inner})", ATOM) if weakest else (f"{sign}{inner}", PRODUCT)
 

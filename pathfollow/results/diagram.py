@@ -66,6 +66,17 @@ class Diagram(Result):
         return list(self.branches[0].values)
 
     @property
+    def _driven(self) -> bool:
+        """Whether the first watched quantities are a support's reaction and its prescribed movement."""
+        (node, _, force), (other, _, move) = (name.rpartition(".") for name in [*self.watch, ""][:2])
+        return (
+            bool(self.sketch)
+            and node == other
+            and (force[:1] + move[:1] in ("fu", "mr"))
+            and force[1:] == move[1:]
+        )
+
+    @property
     def critical(self) -> Point | None:
         """The point where a stable start first loses its stability, if it does."""
         return next(iter(self._losses()), None)

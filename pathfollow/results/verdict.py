@@ -67,4 +67,5 @@ def against_linear(linear: float, critical: float) -> str:
         return f"{opening}, which agrees."
     if excess > 1:
         return f"{opening}, {figure(excess + 1, 2 if excess < 9 else 3)} times too high."
-    return f"{opening}, {figure(100 * abs(excess), 2)} % {'too high' if excess > 0 else 'lower'}."
+    percent = figure(100 * abs(excess), 2 if abs(excess) < 0.99 else 3)
+    return f"{opening}, {percent} % {'too high' if excess > 0 else 'lower'}."

@@ -66,7 +66,12 @@ def _imperfection(layout: Layout) -> Iterator[str]:
 def _held_loads(layout: Layout) -> Iterator[str]:
     """A load on a whole row of nodes may well take in a support or two."""
     loads, words = layout.nodal_loads, tables.FORCES[layout.nodes.dimension]
-    held = layout.held[loads.targets, loads.components]
+    supports, still = layout.supports, layout.held.copy()
+    moved = (
+        layout.numbers.at()[supports.slots] != 0
+    )  # as by a deck's step, which may hold a node that it has loaded
+    still[supports.targets[moved], supports.components[moved]] = False
+    held = still[loads.targets, loads.components]
     groups = np.unique([loads.slots, loads.components], axis=1, return_inverse=True)[1].ravel()
     mostly = 2 * np.bincount(groups, held) >= np.bincount(groups)
     wasted = held & mostly[groups] & (layout.numbers.at()[loads.slots] != 0)

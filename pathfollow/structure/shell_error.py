@@ -3,12 +3,12 @@
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.structure import quaternions as q
 from pathfollow.structure.faces import area_vectors
 from pathfollow.structure.linear import LinearTheory
 
-# The error is this times the square of the change in the mode's rotation across a face, against that rotation.
-# On plates and cylinders with 4 to 20 faces to a half wave, that is right to within a factor of about two.
-PER_SQUARED_PHASE = 0.12
+# A strip of faces whose rotation changes by the phase φ across each is too stiff in bending by φ²/6.
+PER_SQUARED_PHASE = 1 / 6
 TOO_COARSE = 0.05
 
 
@@ -19,28 +19,29 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
     groups = [index for index, group in enumerate(mesh.groups) if group.kind == "shells"]
     if not groups:
         return None
-    energies = [
-        np.einsum("ej,ej->", mode[each.group.freedoms], each.force_changes(mode[:, None])[..., 0])
+    whole = sum(
+        np.sum(mode[each.group.freedoms] * each.force_changes(mode[:, None])[..., 0])
         for each in theory.rest.responses
-    ]
-    strains = theory.rest.strain_changes(theory.first_order(factor))
-    changes = sizes = panel = 0.0
+    )
+    loaded, buckled = (theory.rest.strain_changes(each) for each in (theory.first_order(factor), mode))
+    changes = sizes = bending = panel = 0.0
     for index, faces in zip(groups, mesh.layout.faces, strict=True):
         corners, response = problem.dimensions.places[faces], theory.rest.responses[index]
-        normals = area_vectors(corners)
-        areas = np.linalg.norm(normals, axis=1)
-        normals /= areas[:, None]
-        turns = mode[mesh.numbering[faces, 3:6]]
-        turns = turns - normals[:, None] * np.einsum("fkj,fj->fk", turns, normals)[..., None]
-        changes += areas @ (np.sum((turns - np.roll(turns, 1, axis=1)) ** 2, axis=(1, 2)) / 2)
-        sizes += areas @ np.sum(turns.mean(axis=1) ** 2, axis=1)
-        stresses = response.C @ strains[response.group.strains].reshape(len(faces), -1, 1)
-        panel = max(
-            panel,
-            _panel_share(stresses[:, :3, 0] / areas[:, None], corners, problem.dimensions.properties[index]),
+        areas = np.linalg.norm(area_vectors(corners), axis=1)
+        normals, turns = q.unit(area_vectors(corners))[:, None], mode[mesh.numbering[faces, 3:6]]
+        across = np.cross(normals, q.unit(np.roll(corners, -1, axis=1) - corners))
+        changes += (
+            areas @ np.sum(np.sum((np.roll(turns, -1, axis=1) - turns) * across, axis=2) ** 2, axis=1) / 2
         )
-    share = sum(energies[index] for index in groups) / sum(energies)
-    return float(max(PER_SQUARED_PHASE * share * changes / (sizes or np.inf), panel - 1))
+        sizes += areas @ np.sum(np.cross(normals[:, 0], turns.mean(axis=1)) ** 2, axis=1)
+        under_load, in_mode = (
+            each[response.group.strains].reshape(len(faces), -1, 1) for each in (loaded, buckled)
+        )
+        bending += np.sum((in_mode * (response.C @ in_mode))[:, 3:])
+        membrane = (response.C @ under_load)[:, :3, 0] / areas[:, None]
+        panel = max(panel, _panel_share(membrane, corners, problem.dimensions.properties[index]))
+    # The share of bending counts twice: where stretching takes the rest, as in a cylinder, its error offsets this one.
+    return float(max(PER_SQUARED_PHASE * (bending / whole) ** 2 * changes / (sizes or np.inf), panel - 1))
 
 
 def _panel_share(membrane: Array, corners: Array, properties: Array) -> float:

@@ -28,3 +28,12 @@ def test_the_judge_notices_a_false_state_and_a_missed_point(monkeypatch):
     faults = " ".join(judge.faults_of(pf.load("star-dome"))[1])
     assert "the residual is" in faults
     assert "small steps reach" in faults
+
+
+@pytest.mark.parametrize("index", [237, 1797])
+def test_a_mode_that_comes_down_through_a_buckled_plates_others_is_not_missed(index):
+    assert judge.judge(11, index).faults == []
+
+
+def test_branches_start_from_a_bifurcation_with_another_just_beyond():
+    assert judge.judge(11, 204).warnings == []
