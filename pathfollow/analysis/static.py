@@ -91,6 +91,12 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
         *(outcome.warnings or buckling.warnings),
         *coarse_mesh_warnings(error if near else None),
     ]
+    if model._load and not (
+        result.shape.any() or any(any(each.values()) for each in result.reactions.values())
+    ):
+        warnings.append(
+            "loads: nothing loads the structure. Add [[loads]], or check that their sheet has rows."
+        )
     return replace(result, mesh=mesh and replace(mesh, shell_error=error), warnings=warnings)
 
 
