@@ -3,7 +3,7 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cache, cached_property
 from pathlib import Path
 from typing import ClassVar
@@ -94,12 +94,10 @@ class Compiled:
     symmetric matrices are given by their lower triangles.
     """
 
-    def __init__(self, element: Element) -> None:
-        self.element = element
+    def __init__(self, element: Element, key: str) -> None:
+        self.element, self._key = element, key
         size, count, _ = element.counts
-        self.u, self.near, self.p = (
-            [symbol(f"{c}{i}") for i in range(n)] for c, n in zip("uep", element.counts, strict=True)
-        )
+        self.u, self.near, self.p = _symbols(element)
         self.triangle = np.tril_indices(size)
         self.square = np.zeros((size, size), dtype=int)
         self.square[self.triangle] = self.square.T[self.triangle] = np.arange(len(self.triangle[0]))
@@ -113,7 +111,7 @@ class Compiled:
         ends = np.cumsum(list(widths.values())).tolist()
         self.columns = {name: slice(end - widths[name], end) for name, end in zip(widths, ends, strict=True)}
         self._inputs = [*self.u, *self.near, *self.p]
-        self.kernel = Kernel(self._inputs, self._outputs, f"{element} {_source_digest()}")
+        self.kernel = Kernel(self._inputs, self._outputs, key)
 
     @cached_property
     def _formulas(self) -> tuple[list[Expression], Expression]:
@@ -157,14 +155,12 @@ class Compiled:
     @cached_property
     def series(self) -> SeriesKernel:
         """Of the gradient, as the freedoms vary."""
-        return SeriesKernel(self._inputs, self.u, self._forces, f"series {self.element} {_source_digest()}")
+        return SeriesKernel(self._inputs, self.u, self._forces, f"series {self._key}")
 
     @cached_property
     def whole_series(self) -> SeriesKernel:
         """Of the gradient, as the freedoms and the properties vary."""
-        return SeriesKernel(
-            self._inputs, [*self.u, *self.p], self._forces, f"whole series {self.element} {_source_digest()}"
-        )
+        return SeriesKernel(self._inputs, [*self.u, *self.p], self._forces, f"whole series {self._key}")
 
     @cached_property
     def section(self) -> Kernel:
@@ -174,17 +170,67 @@ class Compiled:
         return Kernel(
             [*self.u, *self.p, share],
             lambda: element.section(self.u, self.p, share),
-            f"section {element} {_source_digest()}",
+            f"section {self._key}",
         )
 
 
 @cache
 def _source_digest() -> str:
     """Identifies the formulas without building them, which takes far longer than loading their code."""
-    folders = Path(__file__).parent, Path(formula.__file__).parent
+    folders = Path(__file__).parent, Path(__file__).parents[1] / "materials", Path(formula.__file__).parent
     return hashlib.sha256(
         b"".join(path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py")))
     ).hexdigest()
 
 
-compiled = cache(Compiled)
+def _symbols(element: Element) -> list[list[Expression]]:
+    """For its freedoms, strains and properties."""
+    return [[symbol(f"{c}{i}") for i in range(n)] for c, n in zip("uep", element.counts, strict=True)]
+
+
+def _formula_digest(element: Element) -> str:
+    """Identifies the formulas themselves. They share so many parts that their text could be enormous."""
+
+    @cache
+    def digest(part: Expression) -> str:
+        inside = [digest(each) for each in part.args] or [repr(float(part)) if part.is_Float else str(part)]
+        unordered = part.is_Add or part.is_Mul
+        return hashlib.sha256(
+            repr((type(part).__name__, sorted(inside) if unordered else inside)).encode()
+        ).hexdigest()
+
+    u, near, p = _symbols(element)
+    formulas = [*element.strains(u, p, near), element.energy(near, p)]
+    formulas += element.section(u, p, symbol("share")) if isinstance(element, Beam) else []
+    return repr((element.counts, element.turns, [digest(se.sympify(each)) for each in formulas]))
+
+
+def _is_shipped(element: Element) -> bool:
+    """Whether its class, and that of anything it holds, is in the folders that `_source_digest` covers."""
+    held = [getattr(element, entry.name) for entry in fields(element)]
+    modules = [type(each).__module__ for each in (element, *filter(is_dataclass, held))]
+    return all(
+        name.startswith(("pathfollow.structure.elements.", "pathfollow.structure.materials."))
+        for name in modules
+    )
+
+
+_COMPILED: dict[object, Compiled] = {}
+
+
+def compiled(element: Element) -> Compiled:
+    """The machine code of an element and of its derivatives, compiled once and then kept on disk.
+
+    Parameters
+    ----------
+    element : Element
+        One that is defined outside this package is known by its formulas, so an edit takes effect at once.
+
+    Returns
+    -------
+    Compiled
+    """
+    identity = element if _is_shipped(element) else _formula_digest(element)
+    if identity not in _COMPILED:
+        _COMPILED[identity] = Compiled(element, f"{identity} {_source_digest()}")
+    return _COMPILED[identity]
