@@ -12,7 +12,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import eigsh, splu
 
 from pathfollow.arrays import Array
-from pathfollow.models.problem import Problem
+from pathfollow.problems.problem import Problem
 
 LONGEST_STEP = 0.05  # of the path's size
 MAX_STEPS = 2000

@@ -11,11 +11,11 @@ import pathfollow as pf
 from benchmarks.campaign import formulas, structures
 from benchmarks.campaign.dense import DenseState, first_loss
 from benchmarks.campaign.twin import twin_of
-from pathfollow.analysis.guard import analysing
-from pathfollow.analysis.plan import make_plan
-from pathfollow.analysis.survey import Survey
-from pathfollow.analysis.trace import traced
-from pathfollow.continuation.corrector import Tally
+from pathfollow.analysis.diagram.traced import traced
+from pathfollow.analysis.driver.guard import analysing
+from pathfollow.analysis.driver.plan import make_plan
+from pathfollow.analysis.tracing.survey import Survey
+from pathfollow.continuation.core.corrector import Tally
 from pathfollow.models.model import Model
 
 STRUCTURES = {

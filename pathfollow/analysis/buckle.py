@@ -4,30 +4,25 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.plan import NO_RANGE, choose_parameter
-from pathfollow.analysis.refinement import is_small, refined
-from pathfollow.analysis.ritz import ritz_buckling
+from pathfollow.analysis.driver.guard import public_analysis
+from pathfollow.analysis.driver.plan import NO_RANGE, choose_parameter
+from pathfollow.analysis.driver.refinement import is_small, refined
+from pathfollow.analysis.linear.linearised import linearised
+from pathfollow.analysis.linear.ritz import ritz_buckling
 from pathfollow.arrays import Array
-from pathfollow.continuation.corrector import Corrector, Tally
-from pathfollow.continuation.nullspace import canonical
-from pathfollow.continuation.start import equilibrium_near
+from pathfollow.continuation.branching.nullspace import canonical
 from pathfollow.errors import InputError, SolveError
-from pathfollow.linalg.factorization import Pattern
 from pathfollow.linalg.pencil import Pencil, repeated
-from pathfollow.models.callables import SPACING, derivative
 from pathfollow.models.model import Model
-from pathfollow.models.problem import Problem
 from pathfollow.models.ritz import Ritz
-from pathfollow.models.variables import VariablesProblem
+from pathfollow.problems.problem import Problem
 from pathfollow.results.buckling import Buckling, EffectiveLength
-from pathfollow.structure.bar_buckling import by_linear_theory
-from pathfollow.structure.forces import Equilibrium
-from pathfollow.structure.linear import LARGEST_MOVE, LinearTheory
+from pathfollow.structure.equilibrium.linear import LARGEST_MOVE, LinearTheory
 from pathfollow.structure.model import Structure
-from pathfollow.structure.shell_error import coarse_mesh_warnings, shell_error
+from pathfollow.structure.output.bar_buckling import by_linear_theory
+from pathfollow.structure.output.forces import Equilibrium
+from pathfollow.structure.output.shell_error import coarse_mesh_warnings, shell_error
 
 MOST_MODES = 1000
 UNLOADED = 1e-6  # of the largest compression
@@ -108,33 +103,6 @@ def _buckling(
         method="An inertia count confirms that no lower factor was skipped." if found.proved else "",
         warnings=[] if found.proved else ["the inertia count shows a lower factor that could not be found."],
     ), vectors
-
-
-def linearised(problem: Problem) -> tuple[Array, Array, Pencil]:
-    """The first equilibrium, the path's tangent there, and the Hessian with its rate along that."""
-    if not (isinstance(problem, VariablesProblem) and problem.conservative):
-        raise InputError(
-            "linear buckling needs forces that have a potential, and this model's do not. Use trace."
-        )
-    corrector = Corrector(problem, Tally())
-    start = equilibrium_near(corrector, problem.guess)
-    linearization = problem.linearize(start)
-    tangent = np.append(-linearization.matrix.factorize().solve(linearization.slope), 1.0)
-    stiffness = linearization.matrix.to_sparse()
-    step = SPACING / np.abs(tangent / np.append(problem.scales, problem.parameter_scale)).max()
-    for _ in range(2):  # the second time over a span that changes the stiffness by more than round-off
-        rate = (
-            derivative(lambda point: problem.linearize(point).matrix.to_sparse(), start, step * tangent)
-            / step
-        )
-        longest = SPACING / np.abs(tangent[:-1] / problem.scales).max(initial=1e-300)
-        step = min(longest, SPACING * abs(stiffness).max() / (abs(rate).max() or math.inf)) or step
-    both = sparse.tril(abs(stiffness) + abs(rate), format="coo")
-    pattern = Pattern(len(problem.scales), both.row, both.col)
-    K, G = (
-        pattern.assemble(np.ravel(sparse.csr_array(each)[both.row, both.col])) for each in (stiffness, rate)
-    )
-    return start, tangent, Pencil(K, G, 1 / problem.scales, K.apply)
 
 
 def _effective_lengths(theory: LinearTheory, factor: float) -> list[EffectiveLength]:

@@ -4,22 +4,23 @@ from typing import Unpack
 
 import numpy as np
 
-from pathfollow.analysis.buckle import linearised
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.plan import make_plan
-from pathfollow.analysis.response import first_order
-from pathfollow.analysis.survey import Survey
-from pathfollow.analysis.trace import Progress, traced
+from pathfollow.analysis.diagram.traced import traced
+from pathfollow.analysis.driver.guard import public_analysis
+from pathfollow.analysis.driver.plan import make_plan
+from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.linear.linearised import linearised
+from pathfollow.analysis.linear.response import first_order
+from pathfollow.analysis.tracing.survey import Survey
 from pathfollow.arrays import Array
-from pathfollow.continuation.corrector import Tally
-from pathfollow.continuation.targets import passages, read_arcs, solve_for
+from pathfollow.continuation.core.corrector import Tally
+from pathfollow.continuation.events.targets import passages, read_arcs, solve_for
 from pathfollow.errors import InputError, SolveError
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.results.comparison import LINEAR_ENOUGH, Comparison, verdict
-from pathfollow.results.paths import Response
-from pathfollow.structure.linear import LinearTheory
+from pathfollow.results.records.paths import Response
+from pathfollow.structure.equilibrium.linear import LinearTheory
+from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.model import Structure
-from pathfollow.structure.problem import StructureProblem
 
 # Shares of the linear buckling load, closer together where second-order theory runs away.
 SECOND_ORDER_SHARES = 1 - np.linspace(1, 0.1, 28) ** 2

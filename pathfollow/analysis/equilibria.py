@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.plan import NO_RANGE, read_box
-from pathfollow.analysis.portrait import portrait
+from pathfollow.analysis.diagram.portrait import portrait
+from pathfollow.analysis.driver.guard import public_analysis, variables_problem
+from pathfollow.analysis.driver.plan import read_box
 from pathfollow.arrays import Array
-from pathfollow.errors import InputError
-from pathfollow.models.flow import FlowProblem
 from pathfollow.models.model import Model
 from pathfollow.models.motion import MotionProblem
-from pathfollow.models.search import Root, RootSearch
 from pathfollow.models.tables import Number
-from pathfollow.models.variables import VariablesProblem
+from pathfollow.problems.flow import FlowProblem
+from pathfollow.problems.search import Root, RootSearch
+from pathfollow.problems.variables import VariablesProblem
 from pathfollow.results.fixed_points import Equilibria, FixedPoint
 
 ROUND_OFF = 1e-12  # of the largest eigenvalue
@@ -43,18 +42,6 @@ def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = Non
         portrait=portrait(problem, limits, [root.point for root in roots if not root.dimension]),
         warnings=warnings,
     )
-
-
-def variables_problem(
-    model: Model, analysis: str, parameter: str = "", span: tuple[float, float] = NO_RANGE
-) -> VariablesProblem:
-    if model.kind not in ("energy", "ode"):
-        raise InputError(
-            f"{analysis} is for ODEs and energies, and this model's kind is {model.kind}. Use trace or buckle."
-        )
-    problem = model._problem(parameter, span)
-    assert isinstance(problem, VariablesProblem)
-    return problem
 
 
 def _fixed_point(problem: VariablesProblem, root: Root, roots: list[Root], widths: Array) -> FixedPoint:

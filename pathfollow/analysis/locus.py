@@ -7,26 +7,27 @@ from typing import Unpack
 
 import numpy as np
 
-from pathfollow.analysis.audit import audit
-from pathfollow.analysis.charting import Chart, branch_arrays
-from pathfollow.analysis.codimension import special_points
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.marks import find_marks
-from pathfollow.analysis.plan import Plan, make_plan
-from pathfollow.analysis.trace import Progress, converged_survey
-from pathfollow.continuation.corrector import Corrector, Rejected, Tally
-from pathfollow.continuation.explore import Explorer
-from pathfollow.continuation.metric import Metric
-from pathfollow.continuation.start import hold_parameter, natural_metric
-from pathfollow.continuation.stations import Critical, Sample
-from pathfollow.continuation.track import Limits, Track
+from pathfollow.analysis.diagram.audit import audit
+from pathfollow.analysis.diagram.charting import Chart, branch_arrays
+from pathfollow.analysis.driver.guard import public_analysis
+from pathfollow.analysis.driver.plan import Plan, make_plan
+from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.points.codimension import special_points
+from pathfollow.analysis.points.marks import find_marks
+from pathfollow.analysis.tracing.converged import converged_survey
+from pathfollow.continuation.branching.explore import Explorer
+from pathfollow.continuation.core.corrector import Corrector, Rejected, Tally
+from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.core.stations import Critical, Sample
+from pathfollow.continuation.stepping.start import hold_parameter, natural_metric
+from pathfollow.continuation.stepping.track import Limits, Track
 from pathfollow.errors import InputError, SolveError, located, unknown
-from pathfollow.models.critical import CriticalCurve
 from pathfollow.models.model import LocusTable, Model
 from pathfollow.models.tables import checked
+from pathfollow.problems.critical import CriticalCurve
 from pathfollow.results.diagram import Locus
-from pathfollow.results.ends import End
-from pathfollow.results.paths import PREFIXES, Branch, Mark, Point, Work
+from pathfollow.results.records.ends import End
+from pathfollow.results.records.paths import PREFIXES, Branch, Mark, Point, Work
 
 PERSISTS = 1e-6  # the force that keeps a bifurcation, for a unit step along its locus
 FARTHEST = 30  # times the first parameter's scale

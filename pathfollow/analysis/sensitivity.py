@@ -5,21 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.koiter import Reduction
-from pathfollow.analysis.plan import NO_RANGE, Plan, make_plan
-from pathfollow.analysis.survey import Survey
-from pathfollow.analysis.trace import Progress, converged_survey, traced
+from pathfollow.analysis.diagram.traced import traced
+from pathfollow.analysis.driver.guard import public_analysis
+from pathfollow.analysis.driver.plan import NO_RANGE, Plan, make_plan
+from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.points.koiter import Reduction
+from pathfollow.analysis.tracing.converged import converged_survey
+from pathfollow.analysis.tracing.survey import Survey
 from pathfollow.arrays import Array
-from pathfollow.continuation.corrector import Corrector, Tally
-from pathfollow.continuation.stations import Critical
+from pathfollow.continuation.core.corrector import Corrector, Tally
+from pathfollow.continuation.core.stations import Critical
 from pathfollow.errors import InputError
 from pathfollow.models.model import Model
-from pathfollow.models.problem import Problem
 from pathfollow.models.tables import Number, listed
+from pathfollow.problems.problem import Problem
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.imperfections import Imperfect, Sensitivity, WorstShape
-from pathfollow.structure.imperfection import buckling_modes
+from pathfollow.structure.equilibrium.imperfection import buckling_modes
 from pathfollow.structure.model import Structure
 
 SHARES = (1, 0.6, 0.3, 0.1, 0.03, 0.01)  # of the amplitude, to either side

@@ -7,30 +7,29 @@ from typing import Any
 import numpy as np
 from scipy.linalg import null_space
 
-from pathfollow.analysis.equilibria import variables_problem
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.plan import NO_RANGE
-from pathfollow.analysis.ritz import check_column, element_basis, polynomial_basis, trial_basis
+from pathfollow.analysis.driver.guard import public_analysis, variables_problem
+from pathfollow.analysis.driver.plan import NO_RANGE
+from pathfollow.analysis.linear.ritz import check_column, element_basis, polynomial_basis, trial_basis
 from pathfollow.arrays import Array
-from pathfollow.continuation.corrector import Corrector, Tally
+from pathfollow.continuation.core.corrector import Corrector, Tally
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.functions import to_float
-from pathfollow.models.flow import FlowProblem
 from pathfollow.models.model import Model
-from pathfollow.models.problem import Problem
 from pathfollow.models.ritz import Ritz
 from pathfollow.models.tables import Number
+from pathfollow.problems.flow import FlowProblem
+from pathfollow.problems.problem import Problem
 from pathfollow.results.outline import Curve, Matrix, Outline
-from pathfollow.results.text import counted, figure, series
-from pathfollow.structure import quaternions
-from pathfollow.structure.linear import LinearTheory
-from pathfollow.structure.loads import GROWING
-from pathfollow.structure.matrices import freedom_labels, stiffness_method
-from pathfollow.structure.mechanism import Mechanism
+from pathfollow.results.records.text import counted, figure, series
+from pathfollow.structure.elements import quaternions
+from pathfollow.structure.equilibrium.linear import LinearTheory
+from pathfollow.structure.equilibrium.mechanism import Mechanism
+from pathfollow.structure.equilibrium.problem import StructureProblem
+from pathfollow.structure.equilibrium.shapes import Drawing
+from pathfollow.structure.loads.load import GROWING
+from pathfollow.structure.mesh.pose import Pose
 from pathfollow.structure.model import Structure
-from pathfollow.structure.pose import Pose
-from pathfollow.structure.problem import StructureProblem
-from pathfollow.structure.shapes import Drawing
+from pathfollow.structure.output.matrices import freedom_labels, stiffness_method
 
 MOST_FREEDOMS = 400  # for dense matrices
 MOST_CURVES = 6

@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from pathfollow.analysis.equilibria import variables_problem
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.plan import choose_parameter
-from pathfollow.analysis.trace import Progress
+from pathfollow.analysis.driver.guard import public_analysis, variables_problem
+from pathfollow.analysis.driver.plan import choose_parameter
+from pathfollow.analysis.driver.progress import Progress
 from pathfollow.arrays import Array
-from pathfollow.continuation.jacobian import WHOLE_SIZE
-from pathfollow.continuation.system import OutsideDomain
+from pathfollow.continuation.core.jacobian import WHOLE_SIZE
+from pathfollow.continuation.core.system import OutsideDomain
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed
-from pathfollow.models.variables import VariablesProblem
+from pathfollow.problems.variables import VariablesProblem
 from pathfollow.results.history import History
 
 TOLERANCE = 1e-8

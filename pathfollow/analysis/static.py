@@ -6,31 +6,31 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
-from pathfollow.analysis.agreement import SMALL
-from pathfollow.analysis.bars_on_path import bars_on_path
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.linear_estimate import LinearBuckling, buckling_load
-from pathfollow.analysis.plan import NO_RANGE, Plan
-from pathfollow.analysis.refinement import Refined, is_small, refined
-from pathfollow.analysis.survey import Surveyor
-from pathfollow.analysis.trace import Progress
+from pathfollow.analysis.driver.guard import public_analysis
+from pathfollow.analysis.driver.plan import NO_RANGE, Plan
+from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.driver.refinement import Refined, is_small, refined
+from pathfollow.analysis.linear.buckling_load import LinearBuckling, buckling_load
+from pathfollow.analysis.tracing.agreement import SMALL
+from pathfollow.analysis.tracing.bars_on_path import bars_on_path
+from pathfollow.analysis.tracing.survey import Surveyor
 from pathfollow.arrays import Array
-from pathfollow.continuation.corrector import Tally
+from pathfollow.continuation.core.corrector import Tally
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.models.model import Model
 from pathfollow.models.tables import keyword
 from pathfollow.results.comparison import LINEAR_ENOUGH
-from pathfollow.results.ends import END_MEANINGS
+from pathfollow.results.records.ends import END_MEANINGS
 from pathfollow.results.statics import Statics
-from pathfollow.structure.bar_buckling import by_linear_theory
-from pathfollow.structure.forces import Equilibrium, Theory
-from pathfollow.structure.linear import LinearTheory
-from pathfollow.structure.loads import CONSTANT, GROWING
+from pathfollow.structure.equilibrium.linear import LinearTheory
+from pathfollow.structure.equilibrium.problem import StructureProblem
+from pathfollow.structure.equilibrium.quantities import by_node
+from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
-from pathfollow.structure.problem import StructureProblem
-from pathfollow.structure.quantities import by_node
-from pathfollow.structure.shell_error import coarse_mesh_warnings
-from pathfollow.structure.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.output.bar_buckling import by_linear_theory
+from pathfollow.structure.output.forces import Equilibrium, Theory
+from pathfollow.structure.output.shell_error import coarse_mesh_warnings
 
 NEGLIGIBLE = 1e-5
 FAR_BELOW = (

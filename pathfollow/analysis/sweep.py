@@ -10,16 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
-from pathfollow.analysis.first_loss import first_loss
-from pathfollow.analysis.guard import public_analysis
-from pathfollow.analysis.journal import Journal
-from pathfollow.analysis.plan import NO_RANGE, make_plan
-from pathfollow.analysis.workers import WorkersLost, results_of
+from pathfollow.analysis.driver.guard import public_analysis
+from pathfollow.analysis.driver.journal import Journal
+from pathfollow.analysis.driver.plan import NO_RANGE, make_plan
+from pathfollow.analysis.driver.workers import WorkersLost, results_of
+from pathfollow.analysis.tracing.first_loss import first_loss
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed
 from pathfollow.results.sweeps import KnockDown, Run, Sweep
-from pathfollow.structure.imperfection import buckling_modes
+from pathfollow.structure.equilibrium.imperfection import buckling_modes
 from pathfollow.structure.model import Structure
 
 RANDOM_MODES = 10

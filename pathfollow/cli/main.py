@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import pathfollow as pf
-from pathfollow.analysis.workers import terminating_as_interrupt
+from pathfollow.analysis.driver.workers import terminating_as_interrupt
 from pathfollow.cli import options
 from pathfollow.cli.output import folder_for, load, output_failed, run, write
 from pathfollow.errors import InputError, SolveError

@@ -21,8 +21,8 @@ from pathfollow.drawing.style import (
     panels,
 )
 from pathfollow.results.diagram import Diagram, Locus
-from pathfollow.results.paths import Landscape, Point
-from pathfollow.results.text import figure as number
+from pathfollow.results.records.paths import Landscape, Point
+from pathfollow.results.records.text import figure as number
 
 MOST_SHAPES = 4
 MOST_MODES = 12

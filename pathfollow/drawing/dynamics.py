@@ -28,7 +28,7 @@ from pathfollow.drawing.style import (
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.fixed_points import Equilibria, Portrait
 from pathfollow.results.history import History
-from pathfollow.results.text import figure as number
+from pathfollow.results.records.text import figure as number
 
 MOST_PANELS = 6
 QUANTITIES = {

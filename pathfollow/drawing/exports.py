@@ -12,8 +12,8 @@ from pathfollow.drawing.paths import View
 from pathfollow.drawing.poses import diagram_of, poses_of
 from pathfollow.drawing.structure import draw_shape, magnification, on_page
 from pathfollow.drawing.style import VERMILION, new_figure, panels
+from pathfollow.results.records.sketch import Sketch
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import Sketch
 
 FRAMES, FRAME_MILLISECONDS = 48, 90
 

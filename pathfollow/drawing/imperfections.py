@@ -23,8 +23,8 @@ from pathfollow.drawing.style import (
     panels,
 )
 from pathfollow.results.imperfections import Sensitivity
+from pathfollow.results.records.text import figure as number
 from pathfollow.results.sweeps import Sweep
-from pathfollow.results.text import figure as number
 
 MOST_CURVES = 8
 

@@ -29,7 +29,7 @@ from pathfollow.drawing.style import (
 from pathfollow.results.buckling import Buckling
 from pathfollow.results.comparison import Comparison
 from pathfollow.results.outline import Curve, Outline
-from pathfollow.results.text import figure as number
+from pathfollow.results.records.text import figure as number
 
 
 def draw_buckling(result: Buckling, ax: Axes, index: int = 0) -> None:

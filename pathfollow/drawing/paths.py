@@ -23,7 +23,7 @@ from pathfollow.drawing.style import (
 )
 from pathfollow.errors import unknown
 from pathfollow.results.diagram import Diagram, Locus
-from pathfollow.results.paths import Branch, Point
+from pathfollow.results.records.paths import Branch, Point
 
 MOST_LABELS = 14
 ALIKE = 2e-3  # of the figure: a branch this close to one that is drawn is its mirror image

@@ -4,9 +4,9 @@ from pathfollow.arrays import Array
 from pathfollow.results.buckling import Buckling
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.outline import Outline
+from pathfollow.results.records.text import figure
 from pathfollow.results.result import Result
 from pathfollow.results.statics import Statics
-from pathfollow.results.text import figure
 
 
 def diagram_of(result: Result) -> Diagram | None:

@@ -28,8 +28,8 @@ from pathfollow.drawing.style import (
     new_figure,
     panels,
 )
+from pathfollow.results.records.text import figure as number
 from pathfollow.results.statics import Statics, peak
-from pathfollow.results.text import figure as number
 
 DIAGRAM_SIZE = 0.12  # of the structure's
 DIAGRAMS = {

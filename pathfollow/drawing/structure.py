@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from pathfollow.arrays import Array
 from pathfollow.drawing.labels import label_points
 from pathfollow.drawing.style import BLUE, GREEN, GREY, INK, PALE, VERMILION
-from pathfollow.results.sketch import Sketch
+from pathfollow.results.records.sketch import Sketch
 
 AZIMUTH, ELEVATION = np.radians(22), np.radians(28)
 VIEW = np.array(

@@ -75,7 +75,7 @@ def _tables(path: Path, keywords: dict[str, Any]) -> tuple[dict[str, Any], Readi
 
         return read_inp(path, keywords.pop("dialect", None), keywords.pop("step", None))
     if path.suffix.lower() == ".ode":
-        from pathfollow.files.xppaut import read_ode
+        from pathfollow.files.xppaut.reader import read_ode
 
         return read_ode(path)
     return parse_toml(read_text(path)), Reading()

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import msgspec
 
+from pathfollow.results.records.text import Table
 from pathfollow.results.result import Result
-from pathfollow.results.text import Table
 
 OWN_FILES = ".pathfollow-files"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would run such text

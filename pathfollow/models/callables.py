@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.system import OutsideDomain
-from pathfollow.continuation.targets import Gauge
+from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.events.targets import Gauge
 from pathfollow.errors import InputError, unknown
 from pathfollow.formula.functions import number, to_float
 from pathfollow.formula.scope import Scope

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.targets import Gauge
+from pathfollow.continuation.events.targets import Gauge
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.kernel import gradient
@@ -17,7 +17,7 @@ from pathfollow.linalg.factorization import Pattern
 from pathfollow.models.formulas import CompiledResidual, FormulaModel, Formulas
 from pathfollow.models.motion import MotionProblem, energy_decides, with_velocities
 from pathfollow.models.tables import Number
-from pathfollow.models.variables import Assembled, VariablesProblem
+from pathfollow.problems.variables import Assembled, VariablesProblem
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.targets import Gauge
+from pathfollow.continuation.events.targets import Gauge
 from pathfollow.errors import InputError, unknown
 from pathfollow.formula.functions import Expression, number, symbol
 from pathfollow.formula.kernel import Kernel, SeriesKernel

@@ -11,7 +11,7 @@ from pathfollow.errors import InputError
 from pathfollow.linalg.factorization import Assembler
 from pathfollow.models.callables import MISMATCH, SPACING, CallableModel, Calls, Function, derivative
 from pathfollow.models.model import RAW
-from pathfollow.models.variables import Assembled, VariablesProblem
+from pathfollow.problems.variables import Assembled, VariablesProblem
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -10,8 +10,8 @@ from typing import Any, ClassVar, Literal, Self, TypedDict
 from pathfollow.errors import located, unknown
 from pathfollow.formula.parser import NAME
 from pathfollow.formula.scope import Scope
-from pathfollow.models.problem import Problem
 from pathfollow.models.tables import Number, checked, hints
+from pathfollow.problems.problem import Problem
 
 RAW = {"raw": True}  # marks a field that is not a table
 

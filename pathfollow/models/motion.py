@@ -7,12 +7,12 @@ import numpy as np
 import symengine as se
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.targets import Gauge
+from pathfollow.continuation.events.targets import Gauge
 from pathfollow.errors import InputError
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.kernel import gradient
-from pathfollow.models.flow import MOST_RATES, FlowProblem
 from pathfollow.models.tables import Number
+from pathfollow.problems.flow import MOST_RATES, FlowProblem
 
 if TYPE_CHECKING:
     from pathfollow.models.energy import Energy

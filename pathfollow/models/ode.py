@@ -9,13 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.jacobian import WHOLE_SIZE
-from pathfollow.continuation.targets import Gauge
+from pathfollow.continuation.core.jacobian import WHOLE_SIZE
+from pathfollow.continuation.events.targets import Gauge
 from pathfollow.errors import InputError
 from pathfollow.formula.functions import Expression
-from pathfollow.models.flow import FlowProblem
 from pathfollow.models.formulas import CompiledResidual, FormulaModel, Formulas
 from pathfollow.models.tables import Number
+from pathfollow.problems.flow import FlowProblem
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.jacobian import WHOLE_SIZE
-from pathfollow.continuation.system import OutsideDomain
+from pathfollow.continuation.core.jacobian import WHOLE_SIZE
+from pathfollow.continuation.core.system import OutsideDomain
 from pathfollow.errors import InputError
 from pathfollow.models.callables import CallableModel, Calls, Function
-from pathfollow.models.flow import FlowProblem
 from pathfollow.models.model import RAW
+from pathfollow.problems.flow import FlowProblem
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.results.records.text import Table, counted, figure
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import MeshSummary, Sketch
-from pathfollow.results.text import Table, counted, figure
 
 TrialClass = Literal["admissible", "comparison", "eigenfunction"]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pathfollow.results.diagram import Diagram
-from pathfollow.results.paths import Point, Response
+from pathfollow.results.records.paths import Point, Response
+from pathfollow.results.records.text import Table, figure
+from pathfollow.results.records.verdict import AGREE, against_linear, consequence, event, straining
 from pathfollow.results.result import Result
-from pathfollow.results.text import Table, figure
-from pathfollow.results.verdict import AGREE, against_linear, consequence, event, straining
 
 LINEAR_ENOUGH = 0.05
 

@@ -9,13 +9,23 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.errors import unknown
 from pathfollow.results.buckling import MemberBuckling, with_bars
-from pathfollow.results.ends import END_MEANINGS, UNEXPLORED_MEANINGS, UNFINISHED
 from pathfollow.results.fixed_points import held
-from pathfollow.results.paths import Branch, Landscape, Mark, Point, Response, Scenery, Sway, Unfollowed, Work
+from pathfollow.results.records.ends import END_MEANINGS, UNEXPLORED_MEANINGS, UNFINISHED
+from pathfollow.results.records.paths import (
+    Branch,
+    Landscape,
+    Mark,
+    Point,
+    Response,
+    Scenery,
+    Sway,
+    Unfollowed,
+    Work,
+)
+from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.results.records.text import ROUND_OFF, Table, counted, figure, series, unless_round_off
+from pathfollow.results.records.verdict import against_linear, consequence, event, softening, straining
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import MeshSummary, Sketch
-from pathfollow.results.text import ROUND_OFF, Table, counted, figure, series, unless_round_off
-from pathfollow.results.verdict import against_linear, consequence, event, softening, straining
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

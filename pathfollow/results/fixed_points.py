@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.text import Table, counted, figure, series
 from pathfollow.results.result import Result
-from pathfollow.results.text import Table, counted, figure, series
 
 MOST_SHOWN = 4  # eigenvalues, in a summary
 

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.text import Table, figure
 from pathfollow.results.result import Result
-from pathfollow.results.text import Table, figure
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -7,10 +7,10 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.results.diagram import Diagram
-from pathfollow.results.paths import Branch
+from pathfollow.results.records.paths import Branch
+from pathfollow.results.records.sketch import Sketch
+from pathfollow.results.records.text import Table, figure, series
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import Sketch
-from pathfollow.results.text import Table, figure, series
 
 LAWS = {1.0: "in proportion to it", 1 / 2: "as its square root", 2 / 3: "as its two-thirds power"}
 

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.sketch import Sketch
+from pathfollow.results.records.text import ROUND_OFF, Table, figure, series, unless_round_off
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import Sketch
-from pathfollow.results.text import ROUND_OFF, Table, figure, series, unless_round_off
 
 WIDEST = 12  # a matrix with more columns is left to the files
 

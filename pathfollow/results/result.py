@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from pathfollow.results.text import Table
+from pathfollow.results.records.text import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,9 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.results.buckling import MemberBuckling, with_bars
+from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.results.records.text import Table, figure
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import MeshSummary, Sketch
-from pathfollow.results.text import Table, figure
 
 
 @dataclass(frozen=True, eq=False)

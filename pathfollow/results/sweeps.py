@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.sketch import Sketch
+from pathfollow.results.records.text import Table, counted, figure
 from pathfollow.results.result import Result
-from pathfollow.results.sketch import Sketch
-from pathfollow.results.text import Table, counted, figure
 
 
 @dataclass(frozen=True)

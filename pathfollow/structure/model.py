@@ -7,14 +7,14 @@ from typing import ClassVar
 from pathfollow.arrays import Indices
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number
-from pathfollow.structure import tables
-from pathfollow.structure.assembly import Assembly
-from pathfollow.structure.doubts import doubts
-from pathfollow.structure.imperfection import buckling_modes, shapes_of
-from pathfollow.structure.layout import Layout
-from pathfollow.structure.mechanism import Slack, find_slack
-from pathfollow.structure.mesh import Mesh, choose_divisions
-from pathfollow.structure.problem import StructureProblem
+from pathfollow.structure.equilibrium.imperfection import buckling_modes, shapes_of
+from pathfollow.structure.equilibrium.mechanism import Slack, find_slack
+from pathfollow.structure.equilibrium.problem import StructureProblem
+from pathfollow.structure.input import tables
+from pathfollow.structure.mesh.assembly import Assembly
+from pathfollow.structure.mesh.doubts import doubts
+from pathfollow.structure.mesh.layout import Layout
+from pathfollow.structure.mesh.mesh import Mesh, choose_divisions
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -58,7 +58,7 @@ def test_ctrl_c_writes_what_was_traced(tmp_path):
     script = f"""
 import os, sys
 from pathfollow.cli.main import main
-from pathfollow.continuation.corrector import Tally
+from pathfollow.continuation.core.corrector import Tally
 count = Tally.count_step
 Tally.count_step = lambda self, load: os.kill(os.getpid(), {int(signal.SIGINT)}) if self.steps == 20 else count(self, load)
 sys.argv = ["pathfollow", "trace", "lee-frame", "--out", "kept"]

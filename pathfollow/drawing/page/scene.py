@@ -10,11 +10,11 @@ from pathfollow.drawing.poses import diagram_of, poses_of
 from pathfollow.drawing.structure import magnification, visible
 from pathfollow.results.comparison import Comparison
 from pathfollow.results.diagram import Diagram
-from pathfollow.results.paths import Branch, Point
+from pathfollow.results.records.paths import Branch, Point
+from pathfollow.results.records.sketch import Sketch
+from pathfollow.results.records.text import counted, figure
+from pathfollow.results.records.verdict import consequence
 from pathfollow.results.result import Result, plain
-from pathfollow.results.sketch import Sketch
-from pathfollow.results.text import counted, figure
-from pathfollow.results.verdict import consequence
 
 PIECES = 8  # rows of a curve to each step
 MOST_NUMBERS = 700_000  # in the modes, which keeps a large model's page under 20 MB

@@ -12,17 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from pathfollow.analysis.guard import analysing
-from pathfollow.analysis.plan import NO_RANGE
-from pathfollow.continuation.corrector import Tally
+from pathfollow.analysis.driver.guard import analysing
+from pathfollow.analysis.driver.plan import NO_RANGE
+from pathfollow.continuation.core.corrector import Tally
 from pathfollow.files.abaqus.mesh import Element, Mesh
 from pathfollow.files.abaqus.steps import LOADS, Actions, Amounts, Stage
 from pathfollow.files.faces import CENTRE_WEIGHTS
-from pathfollow.structure.forces import Equilibrium
-from pathfollow.structure.linear import LinearTheory
+from pathfollow.structure.equilibrium.linear import LinearTheory
+from pathfollow.structure.equilibrium.quantities import by_node
+from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
 from pathfollow.structure.model import Structure
-from pathfollow.structure.quantities import by_node
-from pathfollow.structure.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.output.forces import Equilibrium
 
 HALVINGS = 2  # of the mesh that such a state is solved on; a straight beam needs none
 

@@ -9,8 +9,8 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.files.abaqus.deck import Card, number, unsupported, whole
-from pathfollow.structure import quaternions
-from pathfollow.structure.beams import MAX_ELEMENTS
+from pathfollow.structure.elements import quaternions
+from pathfollow.structure.input.tables import MAX_ELEMENTS
 
 # The pattern of an element's type, its family, and how many nodes it has.
 TYPES = (

@@ -23,7 +23,7 @@ from pathfollow.files.abaqus.sections import (
 from pathfollow.files.abaqus.steps import ACTIONS, History, Step, fitting_step
 from pathfollow.files.faces import centre_name, linear_faces
 from pathfollow.models.model import Purpose, Reading
-from pathfollow.structure.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
 
 # Output requests, solver controls, and data that act only through keywords that are refused.
 HARMLESS = (

@@ -1,0 +1,1 @@
+"""Turning a run into a diagram's parts."""

@@ -1,0 +1,254 @@
+"""Turning what the engine found into the parts of a diagram."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pathfollow.analysis.diagram.audit import audit
+from pathfollow.analysis.diagram.cycle_chart import CycleChart
+from pathfollow.analysis.points.hopf import oscillation
+from pathfollow.analysis.points.jumps import Landing, find_landing, landing_image, onward, snap_backs
+from pathfollow.analysis.points.koiter import Nature, Reduction
+from pathfollow.analysis.points.marks import Marked
+from pathfollow.analysis.points.sharpness import is_sharp
+from pathfollow.analysis.tracing.survey import Survey
+from pathfollow.arrays import Array, rounded
+from pathfollow.continuation.branching.nullspace import canonical
+from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.stations import Critical
+from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.events.targets import Gauge, read_arcs
+from pathfollow.continuation.stepping.track import Track
+from pathfollow.results.records.ends import UNEXPLORED_MEANINGS
+from pathfollow.results.records.paths import PREFIXES, Branch, Character, Jump, Mark, Point, Unfollowed
+
+AS_FLOW: dict[Character | None, Character] = {
+    "stable-symmetric": "supercritical",
+    "unstable-symmetric": "subcritical",
+    "asymmetric": "transcritical",
+}
+MOST_NUMBERS = 500_000  # in the shapes along all the branches; a large model keeps fewer shapes
+
+
+def branch_arrays(track: Track, gauge: Gauge, names: list[str]) -> dict[str, Any]:
+    """The fields of a Branch that have an entry for each state or step."""
+    states, arcs = np.array([sample.point for sample in track.samples]), track.arcs()
+    slopes = np.empty((0, 1 + len(names), 2))
+    if arcs:
+        slopes = read_arcs(lambda points: np.column_stack([points[:, -1], gauge(points)]), arcs)[..., 2:]
+    return {
+        "parameter": states[:, -1].copy(),
+        "unstable": np.array([sample.unstable for sample in track.samples]),
+        "values": dict(zip(names, gauge(states).T, strict=True)),
+        "slopes": slopes.mT,
+    }
+
+
+class Chart:
+    """Each method gives one part. `warnings` grows with whatever could not be done."""
+
+    def __init__(self, survey: Survey, watch: list[str]) -> None:
+        self.survey, self.problem, self.network, self.watch = survey, survey.problem, survey.network, watch
+        self.gauge = self.problem.gauge(watch)
+        self.numbers = {track: number for number, track in enumerate(self.network.tracks, 1)}
+        self._landings: dict[Critical | None, Landing | None] = {}
+        self._met: Counter[str] = Counter()
+        self.ids = {point: self._new_id(point.kind) for point in self.network.points}
+        self.cycles = [
+            CycleChart(family, number, watch, self._new_id)
+            for number, family in enumerate(survey.families, len(self.numbers) + 1)
+        ]
+        self.warnings = [
+            *survey.warnings,
+            *(
+                text
+                for track in self.numbers
+                for text in audit([track], track.end, self.numbers[track], self.problem.parameter)
+            ),
+        ]
+        for cycles in self.cycles:
+            self.warnings += cycles.audit()
+        for point, reason in self.network.unexplored.items():
+            if reason in ("not-started", "incomplete"):
+                self.warnings.append(f"at {self.ids[point]}, {UNEXPLORED_MEANINGS[reason]}.")
+
+    def _new_id(self, kind: str) -> str:
+        self._met[kind] += 1
+        return f"{PREFIXES[kind]}{self._met[kind]}"
+
+    def _original(self, point: Critical) -> str | None:
+        """The first point of its kind, if that is another."""
+        source = point.copy_of
+        return (self._original(source) or self.ids.get(source)) if source else None
+
+    def _values(self, point: Array) -> dict[str, float]:
+        return dict(zip(self.watch, self.gauge(point[None])[0].tolist(), strict=True))
+
+    def branches(self) -> list[Branch]:
+        return [*map(self._branch, self.network.tracks), *(cycles.branch(self.ids) for cycles in self.cycles)]
+
+    def _branch(self, track: Track) -> Branch:
+        states = np.array([sample.point for sample in track.samples])
+        points = {**({0: track.origin} if track.origin else {}), **track.points}
+        return Branch(
+            id=self.numbers[track],
+            origin=self.ids[track.origin] if track.origin else None,
+            end=track.end,
+            **branch_arrays(track, self.gauge, self.watch),
+            points=[(position, self.ids[point]) for position, point in points.items()],
+            **self._shapes(track, states),
+            disconnected=track.disconnected or None,
+            copy_of=self.numbers[track.copy_of] if track.copy_of else None,
+            **self._vibration(states) if track in self.survey.first_tracks else {},
+        )
+
+    def _shapes(self, track: Track, states: Array) -> dict[str, Any]:
+        if (first := self.problem.shape(states[0])) is None:
+            return (
+                {"shaped": list(range(len(states))), "shapes": states[:, :-1]} if states.shape[1] <= 3 else {}
+            )
+        room = MOST_NUMBERS // (first.size * len(self.numbers))
+        if room < 2 and self.numbers[track] > 2:
+            return {}
+        kept = (
+            np.unique(np.linspace(0, len(states) - 1, min(max(room, 4), len(states))).round())
+            .astype(int)
+            .tolist()
+        )
+        return {
+            "shaped": kept,
+            "shapes": rounded(np.array([self.problem.shape(states[position]) for position in kept])),
+        }
+
+    def _vibration(self, states: Array) -> dict[str, Any]:
+        rows = []
+        with self._trying("the natural frequencies"):
+            rows = [self.problem.vibration(state) for state in states if not self.network.interrupted]
+        widths = {name: min(len(row.get(name, ())) for row in rows) for name in (rows[0] if rows else ())}
+        return {
+            name: np.array([row[name][:width] for row in rows]) for name, width in widths.items() if width
+        }
+
+    def all_marks(self, at: list[tuple[str, float]]) -> list[Mark]:
+        marks = self.marks(self.survey.marks)
+        for name, target in at:
+            for cycles in self.cycles:
+                with self._trying(f"an orbit with {name} = {target:g}"):
+                    marks += cycles.marks(name, target)
+            if not any(mark.asked == (name, target) for mark in self.survey.marks) and not any(
+                np.isclose({self.problem.parameter: mark.parameter, **mark.values}.get(name, np.nan), target)
+                for mark in marks
+            ):
+                self.warnings.append(f"no state on the traced branches was found with {name} = {target:g}.")
+        return marks
+
+    def marks(self, marked: list[Marked]) -> list[Mark]:
+        return [
+            Mark(
+                self.numbers[mark.track],
+                mark.sample.parameter,
+                self._values(mark.sample.point),
+                mark.sample.unstable,
+            )
+            for mark in marked
+        ]
+
+    def unfollowed(self) -> list[Unfollowed]:
+        return [Unfollowed(self.ids[point], reason) for point, reason in self.network.unexplored.items()]
+
+    def snap_backs(self) -> list[Mark]:
+        found: list[Marked] = []
+        for track in (
+            self.survey.first_tracks if self.problem.load_like and not self.network.interrupted else ()
+        ):
+            with self._trying(f"the search for snap-back on branch {self.numbers[track]}"):
+                found += snap_backs(self.problem, track)
+        return self.marks(found)
+
+    def points(self, search_jumps: bool) -> list[Point]:
+        steady = [
+            self._interpreted(critical, self._point(critical), search_jumps)
+            for critical in self.network.points
+        ]
+        return steady + [point for cycles in self.cycles for point in cycles.points()]
+
+    def _point(self, critical: Critical) -> Point:
+        problem, state = self.problem, critical.sample.point
+        modes = canonical(critical.modes, 1 / problem.scales).T
+        shape, exits = problem.shape(state), self.network.exits.get(critical)
+        return Point(
+            id=self.ids[critical],
+            type=critical.kind,
+            branch=self.numbers[self.network.points[critical]],
+            parameter=critical.sample.parameter,
+            values=self._values(state),
+            multiplicity=critical.multiplicity,
+            unstable_before=critical.before,
+            unstable_after=critical.after,
+            modes=[problem.named(mode) for mode in modes],
+            frequency=critical.frequency,
+            cone=True if exits and exits.cone else None,
+            sharp=(shape is not None and is_sharp(self.network.points[critical], critical)) or None,
+            copy_of=self._original(critical),
+            strain=problem.deformation(state)[1] or None,
+            shape=shape,
+            mode_shapes=None
+            if shape is None
+            else [np.asarray(problem.mode_shape(state, mode)) for mode in modes],
+        )
+
+    def _interpreted(self, critical: Critical, point: Point, search: bool) -> Point:
+        """The point with its character, Koiter's coefficients and jump."""
+        if self.network.interrupted:
+            return point
+        if critical.frequency:
+            with self._trying(f"the character of {point.id}"):
+                if critical.multiplicity > 1 or critical.sample.spectrum.paired:
+                    return replace(point, character="degenerate")
+                found = oscillation(self.problem, critical.sample.point, critical.frequency)
+                return replace(point, character=found.character, lyapunov=found.lyapunov)
+        nature = Nature(None, onward(critical) if critical.folds else None)
+        if critical.kind == "bifurcation" and (critical.folds or critical.corner):
+            point = replace(point, character="degenerate")
+        elif critical.kind == "bifurcation":
+            with self._trying(f"the character of {point.id}"):
+                corrector = Corrector(self.problem, self.network.points[critical].corrector.tally)
+                reduction = Reduction(self.problem, corrector, critical)
+                nature = reduction.nature()
+                if not self.problem.conservative:
+                    return replace(point, character=AS_FLOW.get(nature.character, nature.character))
+                point = replace(point, character=nature.character)
+                if critical.multiplicity == 1:
+                    point = replace(
+                        point, koiter=reduction.coefficients(nature.character, self.watch, self.gauge)
+                    )
+        if nature.downhill is not None and not critical.sample.unstable and self.problem.conservative:
+            with self._trying(f"the jump from {point.id}"):
+                if critical.copy_of not in self._landings:
+                    landing = find_landing(self.problem, self.network, critical, nature.downhill, search)
+                elif landing := self._landings[critical.copy_of]:
+                    landing = landing_image(self.problem, self.network, critical, landing)
+                self._landings[critical] = landing
+                point = replace(
+                    point, jump=self._jump(landing) if landing else None, jump_searched=search or None
+                )
+        return point
+
+    def _jump(self, landing: Landing) -> Jump:
+        branch = self.numbers[landing.track] if landing.track else None
+        return Jump(
+            self._values(landing.point), landing.energy_released, branch, self.problem.shape(landing.point)
+        )
+
+    @contextmanager
+    def _trying(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except (Rejected, OutsideDomain, np.linalg.LinAlgError):
+            self.warnings.append(f"{what} could not be computed.")
+        except KeyboardInterrupt:
+            self.network.interrupted = True

@@ -1,0 +1,1 @@
+"""What every analysis needs: its settings, guards, mesh refinement and workers."""

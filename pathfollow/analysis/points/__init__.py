@@ -1,0 +1,1 @@
+"""Interpreting one state or critical point."""

@@ -1,0 +1,1 @@
+"""Running the engine over a model, and judging its mesh."""

@@ -1,0 +1,81 @@
+"""The cubic through two samples and their tangents."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.system import System
+
+
+class Arc:
+    """A stretch of path as a function of t, the position along its chord: 0 at `left`, 1 at `right`.
+
+    It is accurate to the fourth order in the chord's length, and predicts beyond t = 1.
+    """
+
+    def __init__(self, system: System, left: Sample, right: Sample, metric: Metric | None = None) -> None:
+        self.left, self.right = left, right
+        self.metric = metric = metric or right.metric
+        self.chord = system.difference(right.point, left.point)
+        self.normal = metric.squares * self.chord
+        square = float(self.normal.dot(self.chord))
+        self.length = math.sqrt(square)
+        along = float(self.normal.dot(left.tangent)), float(self.normal.dot(right.tangent))
+        self.speeds = square / (along[0] or math.inf), square / (along[1] or math.inf)
+
+    @cached_property
+    def bend(self) -> float:
+        """The turn of the tangent, had the path been a circle; an S shows too."""
+        return 2 * max(self.metric.angle(end.tangent, self.chord) for end in (self.left, self.right))
+
+    def point(self, t: float) -> Array:
+        across, start, end = t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)
+        return self.left.point + self._blend(
+            across, start, end, self.right.point - self.left.point, self.left.rate, self.right.rate
+        )
+
+    def offset(self, t: float) -> Array:
+        """The increment from `left`."""
+        across, start, end = t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)
+        return self._blend(across, start, end, self.chord, self.left.tangent, self.right.tangent)
+
+    def tangent(self, t: float) -> Array:
+        return self._blend(*_slopes(t), self.chord, self.left.tangent, self.right.tangent)
+
+    def rate(self, t: float) -> Array:
+        return self._blend(*_slopes(t), self.right.point - self.left.point, self.left.rate, self.right.rate)
+
+    def _blend(
+        self, across: float, start: float, end: float, chord: Array, first: Array, last: Array
+    ) -> Array:
+        return across * chord + (start * self.speeds[0]) * first + (end * self.speeds[1]) * last
+
+
+def _slopes(t: float) -> tuple[float, float, float]:
+    return 6 * t * (1 - t), (1 - t) * (1 - 3 * t), t * (3 * t - 2)
+
+
+def hermite_roots(start: float, end: float, start_slope: float, end_slope: float) -> list[float]:
+    """Where, in (0, 1], the cubic with these end values and slopes passes through zero."""
+    if start * end > 0 and min(abs(start), abs(end)) > (abs(start_slope) + abs(end_slope)) / 4:
+        return []
+    rise = end - start
+    cubic = np.polynomial.Polynomial(
+        [start, start_slope, 3 * rise - 2 * start_slope - end_slope, start_slope + end_slope - 2 * rise]
+    )
+    turns = sorted(
+        float(t.real) for t in map(complex, cubic.deriv().roots()) if not t.imag and 1e-3 < t.real < 1 - 1e-3
+    )
+    places, values = [0.0, *turns, 1.0], [start, *cubic(np.array(turns)), end]
+    roots = []
+    for low, high, first, last in zip(places, places[1:], values, values[1:], strict=False):
+        if last == 0 and first != 0:
+            roots.append(high)
+        elif first * last < 0:
+            grid = np.linspace(low, high, 257)
+            roots.append(float(np.interp(0, cubic(grid) * np.sign(last), grid)))
+    return roots

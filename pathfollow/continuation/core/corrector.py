@@ -1,0 +1,215 @@
+"""Newton's method on a plane across the path, and the tangent and stability of what it finds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.arc import Arc
+from pathfollow.continuation.core.images import Subspace
+from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.core.spectrum import Spectrum
+from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.system import Linearization, OutsideDomain, System
+from pathfollow.linalg.bordered import Bordered
+from pathfollow.linalg.factorization import Factorization
+
+MAX_ITERATIONS = 9
+# Distances in the path's metric.
+TOLERANCE = 1e-9  # the error left in an ordinary sample
+PRECISE_TOLERANCE = 1e-10  # the last correction of a sample that a critical point is located from
+EXACT = 1e-14
+NOISE_LIMIT = 1e-7  # corrections that stop shrinking below this are round-off
+FRESH = 1e-3  # the last correction, against the leash, if its matrix is to serve for the tangent
+REUSE = 0.02  # a costly factorisation is kept within this share of the leash
+SLOW = 0.15  # unless the corrections shrink by less than this factor
+SETTLED = 1e-6  # a refinement that changes a tangent by less is the last
+UNSETTLED = 1e-2  # and by more, shows that the factorisation is too stale
+NEAR_CRITICAL = 0.05  # a margin that fell by this factor in one step is worth computing precisely
+
+
+class Rejected(Exception):
+    """No trustworthy equilibrium lies where one was sought."""
+
+    def __init__(self, outside_domain: bool = False) -> None:
+        self.outside_domain = outside_domain
+
+
+@dataclass
+class Tally:
+    """The work of one analysis. `on_step` hears of each step, to show progress."""
+
+    steps: int = 0
+    factorizations: int = 0
+    on_step: Callable[[int, float], None] | None = None
+    reusing: bool = True
+    """False once a kept factorisation has led astray, as it does in a very slender structure."""
+
+    def count_step(self, parameter: float) -> None:
+        self.steps += 1
+        if self.on_step:
+            self.on_step(self.steps, parameter)
+
+
+@dataclass(frozen=True)
+class Converged:
+    point: Array
+    linearization: Linearization
+    factorization: Factorization
+    bordered: Bordered
+    iterations: int
+    stale: bool
+    """The factorisation is that of a nearby point."""
+
+
+@dataclass(frozen=True)
+class Probe:
+    """An interpolated state, which may be no equilibrium. `count` is the number of its factorisation."""
+
+    sample: Sample
+    linearization: Linearization
+    factorization: Factorization
+    count: int
+
+
+@dataclass(frozen=True)
+class Corrector:
+    """`floor` is the margin below which a mode counts as neutral.
+
+    `subspace` keeps a branch within its own symmetry, which round-off would break.
+    """
+
+    system: System
+    tally: Tally
+    floor: float = 0.0
+    subspace: Subspace | None = None
+
+    def symmetrised(self, increment: Array) -> Array:
+        return increment if self.subspace is None else self.subspace.increments @ increment
+
+    def linearize(self, point: Array) -> Linearization:
+        try:
+            linearization = self.system.linearize(point)
+        except OutsideDomain:
+            raise Rejected(outside_domain=True) from None
+        if not math.isfinite(
+            (linearization.residual + linearization.slope).sum() + linearization.matrix.values.sum()
+        ):
+            raise Rejected(outside_domain=True)
+        return linearization
+
+    def factorize(self, point: Array) -> tuple[Linearization, Factorization]:
+        linearization = self.linearize(point)
+        self.tally.factorizations += 1
+        try:
+            return linearization, linearization.matrix.factorize()
+        except np.linalg.LinAlgError:
+            raise Rejected from None
+
+    def converge(self, point: Array, normal: Array, metric: Metric, leash: float, precise: bool) -> Converged:
+        """Correct `point` within the plane of `normal`, moving no farther than `leash`."""
+        point = point if self.subspace is None else self.subspace.points @ point
+        last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
+        for iteration in range(1, 2 * MAX_ITERATIONS + 1):
+            if stale < keep:
+                linearization = self.linearize(point)
+            elif (iterations := iterations + 1) > MAX_ITERATIONS:
+                break
+            else:
+                (linearization, factorization), stale = self.factorize(point), 0.0
+                keep = REUSE * leash if factorization.costly and self.tally.reusing else 0.0
+                bordered = _bordered(linearization, factorization, normal)
+            increment = self.symmetrised(bordered.solve_one(-linearization.residual))
+            size = metric.norm(increment)
+            travelled += size
+            if not travelled <= leash + EXACT:
+                break
+            before, point = point, linearization.advance(increment)
+            if iteration == 1:
+                # Strains and multipliers may have moved although the unknowns that count did not.
+                done = size < EXACT and np.allclose(before, point, rtol=1e-12, atol=0)
+            elif stale and size > SLOW * last and size > PRECISE_TOLERANCE:
+                done, stale = False, math.inf
+                self.tally.reusing &= size < last
+            elif size > last / 2:
+                done = size < min(NOISE_LIMIT, max(0.1 * leash, PRECISE_TOLERANCE))
+                if not done and iteration > 2:
+                    break
+            elif precise:
+                done = size < min(PRECISE_TOLERANCE, FRESH * leash)
+            else:
+                done = size * size <= TOLERANCE * last and size < FRESH * leash
+            if done:
+                fresh = (
+                    bordered.moved_to(linearization.apply, linearization.slope[:, None])
+                    if stale
+                    else bordered
+                )
+                return Converged(
+                    point, linearization, factorization, fresh, min(iteration, iterations + 1), bool(stale)
+                )
+            last, stale = size, stale + size
+        raise Rejected
+
+    def settle(
+        self, point: Array, normal: Array, metric: Metric, leash: float, near: Spectrum | None, precise: bool
+    ) -> tuple[Sample, int]:
+        """The sample near `point`, heading along `normal`, and the iterations that it took."""
+        precise = precise or bool(near and near.neutral)
+        found = self.converge(point, normal, metric, leash, precise)
+        spectrum = self.system.spectrum(found.linearization, found.factorization, near, precise)
+        if not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
+            return self.settle(found.point, normal, metric, leash, spectrum, True)[0], found.iterations
+        tangent = found.bordered.homogeneous()
+        for _ in range(2 if precise else int(found.stale)):
+            rough = tangent
+            tangent = found.bordered.refine(tangent, np.zeros((len(tangent) - 1, 1)), np.ones((1, 1)))
+            change = metric.norm((tangent - rough)[:, 0]) / (metric.norm(rough[:, 0]) or 1)
+            if found.stale and change > UNSETTLED and not precise:
+                self.tally.reusing = False
+                return self.settle(found.point, normal, metric, leash, spectrum, precise)[0], found.iterations
+            if change < SETTLED:
+                break
+        tangent = self.symmetrised(tangent)
+        length = metric.norm(tangent[:, 0])
+        if not 0 < length < math.inf:
+            raise Rejected
+        unit = tangent[:, 0] / length
+        sample = Sample(
+            found.point, unit, found.linearization.rate(unit), spectrum.above(self.floor, near), metric
+        )
+        return sample, found.iterations
+
+    def within(self, arc: Arc, t: float) -> Sample:
+        """The precise sample at `t`, which must lie close to the arc, and run along it."""
+        # A neutral mode takes its sign from `near`, and must take it from behind.
+        near = (arc.left if t < 0.5 or self.floor else arc.right).spectrum
+        sample, _ = self.settle(arc.point(t), arc.normal, arc.metric, 0.1 * arc.length, near, True)
+        if arc.metric.angle(sample.tangent, arc.tangent(t)) > 0.3:
+            raise Rejected
+        return sample
+
+    def probe(self, arc: Arc, t: float, near: Spectrum, extra: int = 0) -> Probe:
+        """The arc itself at `t`, uncorrected. At a bifurcation Newton would wander along the mode."""
+        point = arc.point(t)
+        linearization, factorization = self.factorize(point)
+        spectrum = self.system.spectrum(linearization, factorization, near, True, extra)
+        sample = Sample(point, arc.tangent(t), arc.rate(t), spectrum, arc.metric)
+        return Probe(sample, linearization, factorization, self.tally.factorizations)
+
+    def factorization_at(self, probe: Probe) -> Factorization:
+        """A sparse factorisation lasts only until the next."""
+        current = probe.count == self.tally.factorizations
+        return probe.factorization if current else self.factorize(probe.sample.point)[1]
+
+    def bordered_at(self, probe: Probe, normal: Array) -> Bordered:
+        return _bordered(probe.linearization, self.factorization_at(probe), normal)
+
+
+def _bordered(linearization: Linearization, factorization: Factorization, normal: Array) -> Bordered:
+    try:
+        return Bordered(factorization, linearization.apply, linearization.slope[:, None], normal[None])
+    except np.linalg.LinAlgError:  # an extended system shows only now that it is singular
+        raise Rejected from None

@@ -1,0 +1,107 @@
+"""Systems made from another one, so that the same engine can solve them."""
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.spectrum import Spectrum
+from pathfollow.continuation.core.system import Linearization, Softening, System
+from pathfollow.linalg.factorization import Factorization
+
+STRAYED = 1e-5  # of the largest move
+
+
+class _Derived(System):
+    def __init__(self, base: System) -> None:
+        self.base, self.scales = base, base.scales
+
+    def difference(self, point: Array, origin: Array) -> Array:
+        return self.base.difference(point, origin)
+
+    @property
+    def force_scales(self) -> Array:
+        return self.base.force_scales
+
+    def softening(
+        self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
+    ) -> Softening:
+        return self.base.softening(linearization, spectrum, chosen, zero)
+
+    def spectrum(
+        self,
+        linearization: Linearization,
+        factorization: Factorization,
+        near: Spectrum | None,
+        precise: bool,
+        extra: int = 0,
+    ) -> Spectrum:
+        return self.base.spectrum(linearization, factorization, near, precise, extra)
+
+
+class Homotopy(_Derived):
+    """F(u, λ₀) − (1 − τ) F₀, in the parameter τ: the force F₀ that holds a guess is taken away."""
+
+    def __init__(self, base: System, holding: Array, parameter: float) -> None:
+        super().__init__(base)
+        self.holding, self.parameter = holding, parameter
+
+    def linearize(self, point: Array) -> Linearization:
+        return _Releasing(self, point)
+
+
+class _Releasing(Linearization):
+    def __init__(self, system: Homotopy, point: Array) -> None:
+        self.inner = system.base.linearize(np.append(point[:-1], system.parameter))
+        self.point, self.slope, self.matrix = point, system.holding, self.inner.matrix
+        self.residual = self.inner.residual - (1 - point[-1]) * system.holding
+
+    def apply(self, vectors: Array) -> Array:
+        return self.inner.apply(vectors)
+
+    def rate(self, increment: Array) -> Array:
+        return np.append(self.inner.rate(np.append(increment[:-1], 0))[:-1], increment[-1])
+
+    def advance(self, increment: Array) -> Array:
+        return np.append(
+            self.inner.advance(np.append(increment[:-1], 0))[:-1], self.point[-1] + increment[-1]
+        )
+
+
+class Sprung(_Derived):
+    """The system with a spring of the given stiffness from each unknown to its value at `anchor`.
+
+    A spring on one unknown that a continuous symmetry moves picks a single branch out of a cone,
+    carries no force, and leaves the count of unstable modes as it is without the neutral one.
+    """
+
+    def __init__(self, base: System, springs: Array, anchor: Array) -> None:
+        super().__init__(base)
+        self.springs, self.anchor = springs, anchor
+
+    def force(self, point: Array) -> Array:
+        return self.springs * self.base.difference(point, self.anchor)[:-1]
+
+    def strays(self, point: Array) -> bool:
+        """Whether a spring is stretched here, as on a true cone none is."""
+        stretch = np.abs(self.base.difference(point, self.anchor)[:-1] / self.scales)
+        return bool(stretch[self.springs != 0].max() > STRAYED * max(stretch.max(), 1e-2))
+
+    def linearize(self, point: Array) -> Linearization:
+        return _Tied(self, point)
+
+
+class _Tied(Linearization):
+    def __init__(self, system: Sprung, point: Array) -> None:
+        self.inner, self.springs = system.base.linearize(point), system.springs
+        self.point, self.slope = point, self.inner.slope
+        self.residual = self.inner.residual + system.force(point)
+        tied = np.flatnonzero(system.springs)
+        self.matrix = self.inner.matrix.plus_entries(tied, tied, system.springs[tied])
+
+    def apply(self, vectors: Array) -> Array:
+        return self.inner.apply(vectors) + self.springs[:, None] * vectors
+
+    def rate(self, increment: Array) -> Array:
+        return self.inner.rate(increment)
+
+    def advance(self, increment: Array) -> Array:
+        return self.inner.advance(increment)

@@ -1,0 +1,1 @@
+"""What lies within one step: critical points, kinks and asked-for states."""

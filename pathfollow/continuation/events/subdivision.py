@@ -1,0 +1,137 @@
+"""Subdividing a step until each critical point in it sits alone between two close samples."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from pathfollow.continuation.core.arc import Arc
+from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.stations import Critical, Graze, Sample
+from pathfollow.continuation.events.crossings import Crossing, Neighbour, crossings, dip
+from pathfollow.continuation.events.locate import locate
+
+# The bracket reaches this share of the step to each side of a point. That makes the cubic across it
+# exact to about 1e-12, while its ends are far enough from a bifurcation for Newton to be safe.
+STANDOFF = 0.01
+LEAST_STANDOFF = 1e-7
+PITCHFORK_STANDOFF = 1e-3  # met along its buckled branch, where the margin is the square of the distance
+LEAST_DIP = 1e-6  # an eigenvalue that returns within this distance differs from zero by round-off
+GRAZE = 1e-7  # a margin this small, against that at the step's ends, is worth a warning
+STRAIGHT = 0.05  # radians: along a step that bends less, every stiffness changes steadily
+SOFTER = 0.8
+NEIGHBOURS = 4
+APART = 0.2  # of an arc
+MAX_CUTS = 4000
+BISECT_EVERY = 4  # interpolation crawls towards a multiple root
+
+
+def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterator[Sample | Critical | Graze]:
+    """Yield, in order, all that lies on the step after its first sample. `behind` are the samples before that.
+
+    Raises Rejected if the step turns out to have left the path; what was yielded still holds.
+    """
+    system, metric = corrector.system, step.metric
+    left, pending = step.left, [step.right, *_hidden_dip(corrector, step)]
+    standoff = max(STANDOFF * step.length, LEAST_STANDOFF)
+    outer_margin = max(left.spectrum.nearest, step.right.spectrum.nearest)
+    cuts, grazed = 0, False
+    for _ in range(MAX_CUTS):
+        right = pending[-1]
+        arc = step if left is step.left and right is step.right else Arc(system, left, right, metric)
+        neighbours = _neighbours(corrector, arc, behind[::-1], pending[-2::-1])
+        if left.spectrum.undecided or right.spectrum.undecided:
+            pass  # nothing can be located here, which the analysis reports
+        elif found := crossings(left, right, system.level):
+            cuts += 1
+            # A turn is a simple root even where a symmetry makes a margin's root multiple.
+            leading = found[-1] if found[-1].turn else found[0]
+            touches = leading.turn and (len(found) == 1 or left.spectrum.neutral or right.spectrum.neutral)
+            distance = max(standoff, PITCHFORK_STANDOFF * touches)
+            cut = _close_in(corrector, arc, leading, neighbours, distance, cuts % BISECT_EVERY == 0)
+            if cut:
+                pending.append(cut)
+                continue
+            cuts = 0
+            yield from locate(corrector, arc, found, neighbours)
+        elif (t := dip(arc, neighbours, system.level)) is not None:
+            if arc.length > LEAST_DIP:
+                # Off the vertex, which may be an exactly singular point.
+                pending.append(corrector.within(arc, min(max(t, 0.15), 0.85) + 0.031))
+                continue
+            if not grazed and right.spectrum.nearest < GRAZE * outer_margin:
+                grazed = True
+                yield Graze(right.parameter)
+        yield right
+        behind, left = [*behind, left], pending.pop()
+        if not pending:
+            return
+    raise Rejected
+
+
+def _hidden_dip(corrector: Corrector, step: Arc) -> list[Sample]:
+    """The middle of a stable step, if a mode that is tracked at neither end is much softer there.
+
+    Where the tracked modes lie close together, as in a buckled plate, one can come down through them all.
+    """
+    ends = step.left.spectrum, step.right.spectrum
+    if step.bend < STRAIGHT or any(each.unstable or not each.is_narrow for each in ends):
+        return []
+    middle = corrector.probe(step, 0.5, ends[0]).sample.spectrum
+    soft = middle.unstable or middle.nearest < SOFTER * min(each.nearest for each in ends)
+    return [corrector.within(step, 0.5)] if soft else []
+
+
+def _neighbours(
+    corrector: Corrector, arc: Arc, behind: Sequence[Sample], beyond: Sequence[Sample]
+) -> list[Neighbour]:
+    """The nearest few samples on either side that are not huddled together, the nearest first."""
+    found: list[Neighbour] = []
+    for samples, last, place, sense in ((behind, arc.left, 0.0, -1), (beyond, arc.right, 1.0, 1)):
+        places: list[float] = []
+        for sample in samples:
+            place += (
+                sense * arc.metric.norm(corrector.system.difference(sample.point, last.point)) / arc.length
+            )
+            last = sample
+            if not places or abs(place - places[-1]) > APART:
+                places.append(place)
+                found.append((place, sample))
+            if len(places) == NEIGHBOURS:
+                break
+    return sorted(found, key=lambda neighbour: abs(neighbour[0] - 0.5))[:NEIGHBOURS]
+
+
+def _close_in(
+    corrector: Corrector,
+    arc: Arc,
+    crossing: Crossing,
+    neighbours: Sequence[Neighbour],
+    standoff: float,
+    bisect: bool,
+) -> Sample | None:
+    """A sample just to one side of the crossing; None if the bracket is tight already."""
+    root = crossing.estimate(arc.left, arc.right, neighbours)
+    gap = standoff / arc.length
+    change = abs(crossing.measure(arc.right) - crossing.measure(arc.left))
+    if root is not None and not crossing.turn:
+        # Keep out of the zone where the assembled matrix cannot tell the eigenvalue's sign.
+        gap = max(gap, min(30 * max(arc.left.spectrum.noise, arc.right.spectrum.noise) / change, 0.25))
+    if root is None:
+        return corrector.within(arc, 0.493) if arc.length > LEAST_STANDOFF else None
+    if gap >= 0.2 or max(root, 1 - root) < 3 * gap:
+        return None
+    side = -1 if root > 0.5 else 1
+    places = [root + side * gap * factor for factor in (1, 2.1, 4.3)]
+    sample = None
+    for t in [0.493, *places] if bisect and gap < 0.05 else places:
+        if not 0 < t < 1:
+            break
+        try:
+            sample = corrector.within(arc, t)
+        except Rejected:
+            continue
+        value = abs(crossing.measure(sample))
+        if math.isnan(value) or value > 0.05 * gap * change:
+            break
+    if sample is None:
+        raise Rejected
+    return sample

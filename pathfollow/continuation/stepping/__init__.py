@@ -1,0 +1,1 @@
+"""Following one branch, from its start to its end."""

@@ -1,0 +1,62 @@
+"""Letting a state fall, at a fixed parameter, to the stable equilibrium that heavy damping would find."""
+
+import math
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.derived import Sprung
+from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.stepping.start import hold_parameter
+
+LONGEST_MOVE = 0.2  # in the given metric: short enough not to step over a valley
+NUDGE = 0.01
+MAX_MOVES = 300
+
+
+def descend(
+    corrector: Corrector, point: Array, metric: Metric, stiffness: float, farthest: float
+) -> Array | None:
+    """The stable equilibrium, or None if there is none within `farthest` natural scales.
+
+    Each move ends at a minimum of the energy plus that of springs to the last state: an implicit
+    step of steepest descent that keeps to the constraints. `stiffness` is the springs' first one.
+    """
+    system, origin = corrector.system, point
+    fixed, constraints = hold_parameter(system), np.count_nonzero(np.isinf(system.scales))
+    last = 0.0
+    for _ in range(MAX_MOVES):
+        tied = Corrector(Sprung(system, stiffness / system.scales**2, point), corrector.tally)
+        try:
+            found = tied.converge(point, fixed, metric, LONGEST_MOVE, False)
+        except Rejected:
+            found = None
+        if found is None or found.factorization.negative > constraints:
+            stiffness, last = 4 * stiffness, 0.0
+            continue
+        move, point = metric.norm(system.difference(found.point, point)), found.point
+        travelled = system.difference(point, origin)
+        if np.abs(travelled[:-1] / system.scales).max() > farthest:
+            return None
+        metric = metric.including(system.difference(point, metric.origin))
+        if move <= 0.5 * last:
+            point, stable = _come_to_rest(corrector, point, metric, max(move, 1e-6))
+            if stable:
+                return point
+        stiffness, last = stiffness / min(4.0, math.sqrt(0.4 * LONGEST_MOVE / (move or 1e-9))), move
+    return None
+
+
+def _come_to_rest(corrector: Corrector, point: Array, metric: Metric, leash: float) -> tuple[Array, bool]:
+    """Finish by Newton's method. Symmetry may have led to a saddle: push the state off that."""
+    system = corrector.system
+    try:
+        found = corrector.converge(point, hold_parameter(system), metric, leash, True)
+    except Rejected:
+        return point, False
+    spectrum = system.spectrum(found.linearization, found.factorization, None, True)
+    if not spectrum.unstable:
+        return found.point, True
+    mode = np.append(spectrum.modes[:, 0], 0)
+    return found.linearization.advance(NUDGE * mode / metric.norm(mode)), False

@@ -1,0 +1,150 @@
+"""Getting on to a path: a first equilibrium, and the scales that the first steps are taken in."""
+
+import math
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.derived import Homotopy
+from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.core.spectrum import Spectrum
+from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.system import Linearization, System
+from pathfollow.continuation.stepping.track import Limits, Track, record
+from pathfollow.continuation.stepping.walk import walk
+from pathfollow.errors import SolveError
+from pathfollow.linalg.bordered import Bordered
+
+PILOT_SHARE = 0.1  # the pilot looks this share of the trial scale ahead
+PILOT_TRIES = 14
+RESOLVABLE = 1e-6  # a parameter scale below this share of the parameter means a singular start
+BACK_OFF = 1e-3  # how far behind a singular start the walk begins, in natural scales
+
+
+def natural_metric(system: System, point: Array, parameter_scale: float = 1.0) -> Metric:
+    """Every unknown measured by its natural scale."""
+    extent = np.where(np.isfinite(system.scales), system.scales, 0) / math.sqrt(len(system.scales))
+    return Metric(system.scales, point, np.append(extent, parameter_scale))
+
+
+def hold_parameter(system: System) -> Array:
+    """The normal of the plane on which the parameter is fixed."""
+    return np.append(np.zeros(len(system.scales)), 1.0)
+
+
+def equilibrium_near(corrector: Corrector, guess: Array) -> Array:
+    """The equilibrium that the guess leads to, at the guess's parameter.
+
+    Where Newton's method is not sure to stay close, the guess's unbalanced forces are taken
+    away gradually, by continuation, and failing that in the opposite sense round a fold.
+    """
+    system = corrector.system
+    try:
+        unbalanced = corrector.linearize(guess).residual
+    except Rejected:
+        raise SolveError("the equations have no finite value at the starting values. Change them.") from None
+    if not unbalanced.any():
+        return guess
+    metric, fixed = natural_metric(system, guess), hold_parameter(system)
+    try:
+        return corrector.converge(guess, fixed, metric, 0.2, True).point
+    except Rejected:
+        pass
+    helper = Corrector(Homotopy(system, unbalanced, guess[-1]), corrector.tally)
+    for direction in (1, -1):
+        try:
+            track = ramp(helper, np.append(guess[:-1], 0.0), direction)
+        except SolveError:
+            break
+        if track.end == "range" and track.samples[-1].parameter == 1:
+            return np.append(track.samples[-1].point[:-1], guess[-1])
+    raise SolveError(
+        "no equilibrium was found from the starting values, by Newton's method or by releasing "
+        "their unbalanced forces gradually. Start nearer to one, or at another value of the parameter."
+    )
+
+
+def ramp(corrector: Corrector, point: Array, direction: int = 1) -> Track:
+    """Follow the path from `point` until its parameter reaches 1."""
+    first = first_sample(corrector, point, 1.0, direction)
+    track = Track(corrector, [first])
+    record(track, walk(corrector, first), Limits(span=(-1e6, 1.0), stop_after=20))
+    if track.end == "interrupted":
+        raise KeyboardInterrupt
+    return track
+
+
+def first_sample(corrector: Corrector, point: Array, width: float, direction: int) -> Sample:
+    """The equilibrium at `point`, heading up or down, in a metric that suits the path ahead.
+
+    If `point` is itself critical, the sample lies just behind it, so that the walk locates it.
+    """
+    try:
+        sample = _regular_sample(corrector, point, width, direction)
+        if sample:
+            return sample
+        behind = _back_off(corrector, point, width, direction)
+        sample = _regular_sample(corrector, behind.point, width, 1 if behind.tangent[-1] >= 0 else -1)
+        return sample or behind
+    except Rejected:
+        raise SolveError(
+            "the start is a singular state, and no path could be found that leaves it. "
+            "Start at another value of the parameter."
+        ) from None
+
+
+def _regular_sample(corrector: Corrector, point: Array, width: float, direction: int) -> Sample | None:
+    system = corrector.system
+    linearization, factorization = corrector.factorize(point)
+    spectrum = system.spectrum(linearization, factorization, None, False)
+    tangent = direction * np.append(-factorization.solve(linearization.slope), 1.0)
+    scale = _parameter_scale(corrector, linearization, spectrum, tangent, width)
+    if scale is None:
+        return None
+    metric = Metric(system.scales, point, np.abs(tangent) * scale)
+    tangent /= metric.norm(tangent)
+    return Sample(point, tangent, linearization.rate(tangent), spectrum, metric)
+
+
+def _parameter_scale(
+    corrector: Corrector, linearization: Linearization, spectrum: Spectrum, tangent: Array, width: float
+) -> float | None:
+    """The change of parameter over which the shape or the stiffness changes appreciably."""
+    system = corrector.system
+    speed = float(np.abs(tangent[:-1] / system.scales).max())
+    scale = min(width, 0.3 / speed if speed else math.inf)
+    unlimited = not speed * min(scale, 1e300) > 1e-3 and width == math.inf
+    scale = 1.0 if unlimited else scale
+    for _ in range(PILOT_TRIES):
+        if scale < max(RESOLVABLE * abs(linearization.point[-1]), 1e-14 * width if width < math.inf else 0):
+            return None
+        try:
+            trial = corrector.factorize(linearization.advance(PILOT_SHARE * scale * tangent))
+            ahead = system.spectrum(*trial, spectrum, False)
+            rungs = (spectrum.unstable, spectrum.unstable - 1)
+            changes = [abs(ahead.rung(index) / (spectrum.rung(index) or 1e-300) - 1) for index in rungs]
+            change = max((change for change in changes if not math.isnan(change)), default=0.0)
+            if ahead.unstable != spectrum.unstable:
+                change = max(change, 3.0)
+        except Rejected:
+            change = 1.0
+        if change > 2 * PILOT_SHARE:
+            scale, unlimited = scale * max(PILOT_SHARE / change, 1e-4), False
+        elif unlimited and change < PILOT_SHARE / 10 and scale < 1e30:
+            scale *= min(PILOT_SHARE / (change or 1e-9), 1e6)
+        else:
+            return scale
+    return None
+
+
+def _back_off(corrector: Corrector, point: Array, width: float, direction: int) -> Sample:
+    system = corrector.system
+    metric = natural_metric(system, point, width if width < math.inf else 1.0)
+    linearization, factorization = corrector.factorize(point)
+    normal = direction * hold_parameter(system)
+    bordered = Bordered(factorization, linearization.apply, linearization.slope[:, None], normal[None])
+    tangent = bordered.homogeneous()[:, 0]
+    tangent /= metric.norm(tangent)
+    guess = linearization.advance(-BACK_OFF * tangent)
+    return corrector.settle(guess, metric.squares * tangent, metric, BACK_OFF, None, True)[0]

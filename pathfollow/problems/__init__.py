@@ -1,0 +1,1 @@
+"""What the engine solves: equations with named quantities, and the extended systems of loci and orbits."""

@@ -1,0 +1,244 @@
+"""A critical point as a system for the engine, in a second parameter.
+
+A point is the base problem's, then a force μ and the square κ of a frequency, then the second
+parameter. The unknowns are the base's and the first parameter, and for a bifurcation μ. The
+equations add to F = 0 a function that vanishes with the critical eigenvalue, so the matrix is the
+base's own with a border: it stays sparse.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.branching.nullspace import leading_unknowns
+from pathfollow.continuation.core.spectrum import Spectrum
+from pathfollow.continuation.core.stations import Critical
+from pathfollow.continuation.core.system import Linearization
+from pathfollow.continuation.events.targets import Gauge
+from pathfollow.linalg.bordered import Bordered
+from pathfollow.linalg.factorization import Factorization
+from pathfollow.linalg.general import General, invariant_pair
+from pathfollow.problems.problem import Gauged, Problem
+
+NUDGE = 1e-5  # of the natural scales, for central differences
+MISPLACED = 4  # the spring is moved once its mode is this much larger elsewhere
+
+
+class CriticalCurve(Gauged):
+    locates = False
+
+    def __init__(self, base: Problem, critical: Critical, second: str, width: float) -> None:
+        self.base, self.kind, self.parameter, self.parameter_scale = base, critical.kind, second, width
+        self.sizes = np.append(base.scales, critical.sample.metric.parameter_scale)
+        self.unfolded = int(critical.kind == "bifurcation")
+        self.scales = np.append(self.sizes, [1.0] * self.unfolded)
+        self.stiffness = critical.stiffness
+        # Where a bifurcation does not persist, it takes this force times μ to keep one.
+        self.force = critical.stiffness * base.force_scales**2 * critical.adjoint[:, 0]
+        self.place_spring(critical.modes[:, 0], critical.adjoint[:, 0])
+
+    def place_spring(self, mode: Array, adjoint: Array) -> None:
+        """It makes the singular matrix regular, and its own deflection measures the singularity."""
+        scaled = mode / self.base.scales, adjoint * self.base.force_scales
+        self.pivot, self.equation = (leading_unknowns(each[:, None]) for each in scaled)
+        self.spring = self.stiffness * self.base.force_scales[self.equation] / self.base.scales[self.pivot]
+
+    def start(self, critical: Critical, value: float) -> Array:
+        return np.append(critical.sample.point, [0, (critical.frequency or 0) ** 2, value])
+
+    def at(self, point: Array, offset: Array | float = 0.0, second: float = 0.0) -> Linearization:
+        self.base.set_second(point[-1] + second)
+        return self.base.linearize(point[:-3] + offset)
+
+    def linearize(self, point: Array) -> "CriticalLinearization":
+        return CriticalLinearization(self, point)
+
+    def difference(self, point: Array, origin: Array) -> Array:
+        change = point[-3:] - origin[-3:]
+        return np.concatenate(
+            [self.base.difference(point[:-3], origin[:-3]), change[: self.unfolded], change[-1:]]
+        )
+
+    def spectrum(
+        self,
+        linearization: Linearization,
+        factorization: Factorization,
+        near: Spectrum | None,
+        precise: bool,
+        extra: int = 0,
+    ) -> Spectrum:
+        return Spectrum(0, np.empty(0), np.empty((len(self.scales), 0)), 1 / self.scales)
+
+    def gauge(self, names: Sequence[str]) -> Gauge:
+        own = {self.parameter: lambda point: point[-1], "frequency": lambda point: np.sqrt(max(point[-2], 0))}
+        inner = self.base.gauge([self.base.parameter if name in own else name for name in names])
+
+        def read(point: Array) -> list[float]:
+            self.base.set_second(point[-1])
+            return [
+                own[name](point) if name in own else x
+                for name, x in zip(names, inner(point[None, :-3])[0], strict=True)
+            ]
+
+        return lambda points: np.array([read(point) for point in points])
+
+
+def _pulled(linearization: Linearization, adjoint: Array) -> Array:
+    """wᵀ times the derivatives by the unknowns and the first parameter."""
+    matrix: Any = linearization.matrix
+    row = (
+        matrix.whole.T @ adjoint
+        if isinstance(matrix, General)
+        else linearization.apply(adjoint[:, None])[:, 0]
+    )
+    return np.append(row, adjoint @ linearization.slope)
+
+
+class CriticalLinearization(Linearization):
+    """Each added equation is a sum of terms wᵀ J d, whose derivatives need no change of w or d.
+
+    For a fold, w and d are the null vectors. A bifurcation adds that the load does no work on the
+    mode. At a Hopf point it is the trace of J on the plane of the pair, which stays smooth as they meet.
+    """
+
+    factorization: Any
+    pull: Array
+
+    def __init__(self, curve: CriticalCurve, point: Array) -> None:
+        self.curve, self.point, self.square = curve, point, 0.0
+        self.inner = inner = curve.at(point)
+        equations = self._hopf_terms() if curve.kind == "hopf" else self._steady_terms()
+
+        def values(linearization: Linearization) -> Array:
+            return np.array([sum(_pulled(linearization, w) @ d for w, d in terms) for terms in equations])
+
+        def row(w: Array, d: Array) -> Array:
+            step = NUDGE / np.abs(d / curve.sizes).max()
+            return np.subtract(*(_pulled(curve.at(point, s * inner.rate(d)), w) for s in (step, -step))) / (
+                2 * step
+            )
+
+        nothing = np.zeros(len(curve.sizes))
+        step = NUDGE * min(curve.parameter_scale, max(abs(point[-1]), 1e-4 * curve.parameter_scale))
+        ahead, behind = curve.at(point, 0.0, step), curve.at(point, 0.0, -step)
+        self._drift = (ahead.advance(nothing) - behind.advance(nothing)) / (2 * step)
+        growth = np.subtract(*(values(curve.at(point, s * self._drift, s)) for s in (step, -step)))
+        self.slope = np.append(ahead.residual - behind.residual, growth) / (2 * step)
+        self.rows = np.array([sum(row(w, d) for w, d in terms) for terms in equations])
+        # A structure's carried strains are about to take their true values.
+        trued = (
+            curve.at(point, inner.advance(nothing) - inner.point)
+            if len(inner.point) > len(nothing)
+            else inner
+        )
+        self.residual = np.append(inner.residual + point[-3] * curve.force, values(trued))
+        self.columns = np.column_stack([inner.slope, *[curve.force] * curve.unfolded])
+        self.rows = np.pad(self.rows, ((0, 0), (0, curve.unfolded)))
+        self.matrix = _Augmented(self)  # type: ignore[assignment]
+
+    def _steady_terms(self) -> list[list[tuple[Array, Array]]]:
+        curve, size = self.curve, len(self.inner.residual)
+        for attempt in (0, 1):
+            self.pivot, self.pull = curve.pivot, np.bincount(curve.equation, curve.spring, size)
+            self.factorization = self.inner.matrix.plus_entries(
+                curve.equation, curve.pivot, curve.spring
+            ).factorize()
+            self.mode = self.factorization.solve(self.pull)
+            general = isinstance(self.inner.matrix, General)
+            self.adjoint = (
+                self.factorization.solve(np.eye(1, size, curve.pivot[0])[0], True)
+                if general
+                else self.mode / curve.spring
+            )
+            spread = [
+                np.abs(x).max() / abs(x[k[0]])
+                for x, k in (
+                    (self.mode / curve.base.scales, curve.pivot),
+                    (self.adjoint * curve.base.force_scales, curve.equation),
+                )
+            ]
+            if attempt or not max(spread) > MISPLACED:
+                break
+            curve.place_spring(self.mode, self.adjoint)
+        onward = (
+            [[(self.adjoint, np.append(-self.factorization.solve(self.inner.slope), 1))]]
+            if curve.unfolded
+            else []
+        )
+        return [[(self.adjoint, np.append(self.mode, 0))], *onward]
+
+    def _hopf_terms(self) -> list[list[tuple[Array, Array]]]:
+        matrix, scales = self.inner.matrix, self.curve.base.scales
+        assert isinstance(matrix, General)
+        self.pivot = np.zeros(1, dtype=int)
+        self.pull = np.zeros(len(scales))
+        self.factorization = matrix.factorize()
+        self.square, trace = float(self.point[-2]), 0.0
+        for _ in range(3):
+            # This vanishes on the pair's plane; it is kept just clear of that, so that round-off favours neither vector.
+            polynomial = matrix.whole @ matrix.whole - trace * matrix.whole
+            right, left = invariant_pair(
+                General(polynomial).shifted(-self.square - 1e-11 * abs(polynomial).max()), 2
+            )
+            plane = left.T @ matrix.apply(right)
+            self.square, trace = float(np.linalg.det(plane)), float(plane.trace())
+        return [[(w, np.append(v, 0)) for w, v in zip(left.T, right.T, strict=True)]]
+
+    def apply(self, vectors: Array) -> Array:
+        size = len(self.pull)
+        return np.vstack(
+            [self.inner.apply(vectors[:size]) + self.columns @ vectors[size:], self.rows @ vectors]
+        )
+
+    def _extended(self, inner: Array, increment: Array, mu: float, square: float, second: float) -> Array:
+        return np.append(
+            inner + increment[-1] * self._drift,
+            [mu + increment[-2] * self.curve.unfolded, square, second + increment[-1]],
+        )
+
+    def rate(self, increment: Array) -> Array:
+        return self._extended(self.inner.rate(increment[: len(self.curve.sizes)]), increment, 0, 0, 0)
+
+    def advance(self, increment: Array) -> Array:
+        return self._extended(
+            self.inner.advance(increment[: len(self.curve.sizes)]),
+            increment,
+            self.point[-3],
+            self.square,
+            self.point[-1],
+        )
+
+
+@dataclass
+class _Augmented:
+    """The matrix and its own factorisation. One more unknown takes the spring's force back out."""
+
+    of: CriticalLinearization
+    negative: int = 0
+    costly: bool = False
+
+    @property
+    def values(self) -> Array:
+        return self.of.rows
+
+    def factorize(self) -> "_Augmented":
+        of, size = self.of, len(self.of.pull)
+        rows = np.pad(of.rows, ((0, 1), (0, 1)))
+        rows[-1, [of.pivot[0], -1]] = 1, -1
+
+        def apply(vectors: Array) -> Array:
+            return of.inner.apply(vectors) + np.outer(of.pull, vectors[of.pivot[0]])
+
+        self._bordered = Bordered(of.factorization, apply, np.column_stack([of.columns, -of.pull]), rows)
+        self._size = size
+        return self
+
+    def solve(self, right: Array) -> Array:
+        block = right.reshape(len(right), -1)
+        solution = self._bordered.solve(
+            block[: self._size], np.pad(block[self._size :], ((0, 1), (0, 0))), refinements=1
+        )
+        return solution[:-1].reshape(right.shape)

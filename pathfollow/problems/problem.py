@@ -1,0 +1,120 @@
+"""A system whose quantities have names: what the analyses ask of a model, beyond the engine's needs."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.corrector import Corrector
+from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.system import System
+from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.stepping.start import equilibrium_near, first_sample
+from pathfollow.results.records.sketch import MeshSummary, Sketch
+
+STENCIL = np.arange(-3.0, 4.0)
+TAYLOR_WEIGHTS = np.linalg.inv(np.vander(STENCIL, increasing=True))[:4]
+"""Turn values at the stencil into the first four Taylor coefficients."""
+REACH = 3e-3  # of the natural scales: the stencil's spacing, where round-off and truncation balance
+ROUND_OFF = 1e-12  # of the natural scales, in a computed state
+
+
+class Gauged(System):
+    """A system whose quantities can be read by name."""
+
+    parameter: str
+    parameter_scale: float
+
+    @abstractmethod
+    def gauge(self, names: Sequence[str]) -> Gauge:
+        """Reads the named quantities; raises InputError for a name that is unknown."""
+
+    def displaced(self, point: Array, move: Array) -> Array:
+        """The point with its unknowns moved, as far as a gauge can tell."""
+        return point + np.append(move, np.zeros(len(point) - len(move)))
+
+    def resolution(self, gauge: Gauge, point: Array, share: float = ROUND_OFF) -> Array:
+        """How much each of the gauge's quantities changes when the unknowns move by a share of their scales."""
+        chirps = np.sin(np.arange(1, len(self.scales) + 1) ** 2 * np.array([[1.4], [1.7]]))
+        moves = REACH * chirps * np.where(np.isfinite(self.scales), self.scales, 0)
+        values = gauge(np.array([point, *(self.displaced(point, move) for move in moves)]))
+        return np.nan_to_num(share / REACH * np.fmax(*np.abs(values[1:] - values[0])))
+
+
+class Problem(Gauged):
+    guess: Array
+    """A point at or near the first equilibrium."""
+    warnings: list[str]
+    conservative: bool = True
+    load_like: bool = False
+    """The energy is linear in the parameter, so a displacement does work with it."""
+
+    @abstractmethod
+    def telling(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
+        """The quantities most worth watching, given rows of points and some (point, mode) pairs."""
+
+    def energy(self, point: Array) -> float:
+        raise NotImplementedError("only a conservative problem has an energy")
+
+    @abstractmethod
+    def set_second(self, value: float) -> None: ...
+
+    @abstractmethod
+    def named(self, mode: Array) -> dict[str, Any]:
+        """A mode by the user's names, scaled so that its largest part is 1."""
+
+    def first_equilibrium(self, corrector: Corrector) -> Array:
+        return equilibrium_near(corrector, self.guess)
+
+    def vibration(self, point: Array) -> dict[str, Array]:
+        """At an equilibrium, whichever of "frequencies", "growth_rates" and "stiffnesses" the model has."""
+        return {}
+
+    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[Sample]]:
+        """For each direction, the samples that its path begins with."""
+        return self.starts_at(corrector, self.first_equilibrium(corrector), width, directions)
+
+    def starts_at(
+        self, corrector: Corrector, point: Array, width: float, directions: Sequence[int]
+    ) -> list[list[Sample]]:
+        first = first_sample(corrector, point, width, directions[0])
+        return [[first], [first.reversed()]][: len(directions)]
+
+    def expand(self, point: Array, first: Array, second: Array) -> Array:
+        """The residual's terms in s² and s³ along point + s first + s² second, for each column.
+
+        This is by differences, for a model that has no formulas.
+        """
+        sizes = np.append(self.scales, self.parameter_scale)[:, None]
+        speeds = np.maximum(np.abs(first / sizes).max(axis=0), np.sqrt(np.abs(second / sizes).max(axis=0)))
+        terms = []
+        for linear, quadratic, step in zip(first.T, second.T, REACH / speeds, strict=True):
+            values = [self.linearize(point + s * linear + s * s * quadratic).residual for s in step * STENCIL]
+            terms.append(TAYLOR_WEIGHTS[2:] @ np.array(values) / [[step**2], [step**3]])
+        return np.stack(terms, axis=-1)
+
+    def lost_on_the_way(self) -> str | None:
+        """Where stability was lost while the loads of the start were applied, if it was."""
+        return None
+
+    def deformation(self, point: Array) -> tuple[float, float]:
+        """The largest displacement against the structure's size, and the largest material strain."""
+        return 0.0, 0.0
+
+    def held_totals(self) -> dict[str, float]:
+        return {}
+
+    def sketch(self) -> Sketch | None:
+        return None
+
+    def shape(self, point: Array) -> Array | None:
+        """The displacement of each of the sketch's vertices."""
+        return None
+
+    def mode_shape(self, point: Array, mode: Array) -> Array | None:
+        return None
+
+    def mesh_summary(self) -> MeshSummary | None:
+        return None

@@ -1,0 +1,221 @@
+"""A meshed structure as the analyses see it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pathfollow.arrays import Array, rounded
+from pathfollow.continuation.core.corrector import Corrector, Tally
+from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.stepping.start import first_sample
+from pathfollow.errors import InputError
+from pathfollow.problems.problem import Problem
+from pathfollow.problems.variables import leading
+from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.structure.equilibrium.mechanism import Slack
+from pathfollow.structure.equilibrium.quantities import (
+    MOST_WATCHED,
+    by_node,
+    driven,
+    most_moved,
+    most_worked,
+    structure_gauge,
+)
+from pathfollow.structure.equilibrium.shapes import Drawing
+from pathfollow.structure.equilibrium.start import first_equilibrium, load_up
+from pathfollow.structure.equilibrium.symmetry import StructureSymmetry, find_symmetries
+from pathfollow.structure.equilibrium.system import StructureSystem
+from pathfollow.structure.equilibrium.vibration import squared_frequencies
+from pathfollow.structure.input.numbers import PARAMETER
+from pathfollow.structure.input.tables import DISPLACEMENTS
+from pathfollow.structure.loads.load import CONSTANT, GROWING
+from pathfollow.structure.mesh.assembly import Assembly
+from pathfollow.structure.mesh.pose import Pose
+
+NEITHER, ONLY_GROWING, ONLY_CONSTANT = np.zeros(2), np.eye(2)[GROWING], np.eye(2)[CONSTANT]
+
+
+class StructureProblem(StructureSystem, Problem):
+    """`load` is the load factor while another parameter is traced."""
+
+    _lost: str | None = None
+
+    def __init__(
+        self, assembly: Assembly, parameter: str, span: tuple[float, float], load: float, slack: Slack | None
+    ) -> None:
+        start = assembly.mesh.layout.numbers.start[PARAMETER] * (parameter != "load")
+        width = span[1] - span[0]
+        self.parameter, self.warnings, self.slack = parameter, [], slack
+        self.parameter_scale = width if 0 < width < math.inf else abs(start) or 1.0
+        if parameter == "load":
+            super().__init__(assembly, ONLY_CONSTANT, ONLY_GROWING)
+            self.load_like = not self.known_rate[:-2].any()
+        else:
+            super().__init__(assembly, ONLY_CONSTANT + load * ONLY_GROWING, NEITHER, self.parameter_scale)
+        self.guess = self.rest(start)
+
+    def set_second(self, value: float) -> None:
+        numbers = self.mesh.layout.numbers
+        if value != numbers.start[PARAMETER]:
+            numbers.settle(value)
+            self.take_dimensions()
+
+    def is_loaded(self, case: int) -> bool:
+        mesh, dimensions = self.mesh, self.dimensions
+        along = mesh.intensities(mesh.layout.numbers.at())[case].any()
+        return bool(
+            along or dimensions.applied[case, : mesh.size].any() or dimensions.movements[case, :-2].any()
+        )
+
+    def check_traceable(self) -> None:
+        if self.slack and not (self.is_loaded(GROWING) or self.is_loaded(CONSTANT)):
+            raise self.slack.error()
+        if self.parameter == "load" and not self.is_loaded(GROWING):
+            raise InputError(
+                "loads: none grows with the load factor and acts where the structure can move. "
+                "Add one that is not constant, or trace another parameter."
+            )
+
+    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[Sample]]:
+        self.check_traceable()
+        if self.slack and self.parameter == "load" and not self.is_loaded(CONSTANT):
+            return [self._from_slack(corrector, width, direction) for direction in directions]
+        self.guess = np.append(self.preloaded(corrector.tally, self.factors[GROWING])[:-1], self.guess[-1])
+        return self.starts_at(corrector, self.guess, width, directions)
+
+    def _from_slack(self, corrector: Corrector, width: float, direction: int) -> list[Sample]:
+        """Rest is singular, so the path begins with the small load that makes the structure taut."""
+        taut = first_equilibrium(self, corrector.tally, self.slack, direction * width)
+        first = first_sample(corrector, taut, width, direction)
+        if not taut[-1]:
+            return [first]
+        return [
+            replace(
+                first, point=self.guess, tangent=self.difference(taut, self.guess), rate=taut - self.guess
+            ),
+            first,
+        ]
+
+    def preloaded(self, tally: Tally, load: float = 0.0) -> Array:
+        """The state under the constant loads, and then under the others at the factor `load`."""
+        stages = [(NEITHER, ONLY_CONSTANT, "the constant loads")] if self.is_loaded(CONSTANT) else []
+        if load and self.is_loaded(GROWING):
+            stages.append((ONLY_CONSTANT, load * ONLY_GROWING, "the loads"))
+        systems = [StructureSystem(self.assembly, factors, growth) for factors, growth, _ in stages]
+        point = first_equilibrium(
+            systems[0] if stages else StructureSystem(self.assembly, NEITHER, NEITHER), tally, self.slack
+        )
+        for system, (_, _, what) in zip(systems, stages, strict=True):
+            point, lost = load_up(system, tally, point, what)
+            point = np.append(point[:-1], 0)
+            if lost and not self._lost:
+                self._lost = lost
+                self.warnings.append(f"the structure loses stability at {lost}, before the trace starts.")
+        return point
+
+    @cached_property
+    def symmetries(self) -> list[StructureSymmetry]:
+        # A traced dimension may be symmetric at its first value alone.
+        start = float(self.guess[-1])
+        others = [start + 0.037 * self.nudge(start), start] if self.dimension_scale else [1.0]
+        return find_symmetries(self, others)
+
+    def lost_on_the_way(self) -> str | None:
+        return self._lost
+
+    def vibration(self, point: Array) -> dict[str, Array]:
+        squares = squared_frequencies(self, point) if self.mesh.layout.has_mass else None
+        return {} if squares is None else {"frequencies": np.sign(squares) * np.sqrt(np.abs(squares))}
+
+    def every_freedom(self, mode: Array) -> Array:
+        return np.append(mode, np.zeros(self.mesh.total - self.mesh.size))
+
+    def displaced(self, point: Array, move: Array) -> Array:
+        moved = super().displaced(point, move)
+        if len(self.mesh.rotors):
+            moved[self.mesh.size + self.mesh.strain_count : -1] = (
+                self.pose(point).moved(self.every_freedom(move)).turns
+            )
+        return moved
+
+    def gauge(self, names: Sequence[str]) -> Gauge:
+        return structure_gauge(self, names, self.parameter)
+
+    def telling(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
+        size = self.mesh.size
+        moved = np.abs(states[:, :size] - states[0, :size]).max(axis=0) * np.isfinite(self.scales)
+        farthest = self.pose(
+            states[np.linalg.norm(states[:, :size] / self.scales, axis=1).argmax()]
+        ).reported()
+        names = [most_worked(self, self.every_freedom(moved))]
+        names += [most_moved(self, self.every_freedom(mode)) for _, mode in modes[:3]]
+        names += (
+            [most_moved(self, farthest)]
+            if farthest[:-2][np.isfinite(self.mesh.sizes[:-2])].any() or not any(names)
+            else []
+        )
+        usual = [name for name in dict.fromkeys(names) if name][:MOST_WATCHED]
+        return list(dict.fromkeys([*(driven(self) if self.parameter == "load" else []), *usual]))
+
+    def named(self, mode: Array) -> dict[str, Any]:
+        every = self.every_freedom(mode)
+        words = DISPLACEMENTS[self.mesh.layout.nodes.dimension]
+        return by_node(self.mesh, every / self.largest(every), words)
+
+    def largest(self, mode: Array) -> float:
+        """The largest translation; for a mode that only twists, the largest turn."""
+        # In order of place, so that every mesh settles a tie in the same way.
+        order = np.lexsort(
+            np.round(self.drawing.vertices[: self.drawing.material] / self.mesh.layout.nodes.size, 9).T
+        )
+        moves, turns = self.drawing.change(mode)[order], mode[self.mesh.rotors.freedoms]
+        twists = np.abs(moves).max() < 1e-6 * self.mesh.layout.nodes.size * np.abs(turns).max(initial=0)
+        return leading(turns if twists else moves)
+
+    def deformation(self, point: Array) -> tuple[float, float]:
+        nodes = self.mesh.layout.nodes
+        moves = self.freedoms(point)[self.mesh.numbering[:, : nodes.dimension]]
+        return float(np.linalg.norm(moves, axis=1).max()) / nodes.size, self.material_strain(
+            point[self.mesh.size : -1]
+        )
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        return Drawing(Pose.at_rest(self.mesh, self.dimensions))
+
+    def sketch(self) -> Sketch:
+        return self.drawing.sketch()
+
+    def shape(self, point: Array) -> Array:
+        return self.drawing.shape(self.pose(point))
+
+    def mode_shape(self, point: Array, mode: Array) -> Array:
+        every = self.every_freedom(mode)
+        return rounded(self.drawing.change(every, self.pose(point)) / self.largest(every))
+
+    def imperfection_sketch(self) -> tuple[Sketch, Array]:
+        """The perfect structure, and the imperfection as a shape of it."""
+        perfect = Drawing(Pose.at_rest(self.mesh, self.mesh.dimensions(moved=np.zeros(self.mesh.total))))
+        return perfect.sketch(), self.drawing.vertices - perfect.vertices
+
+    def residual_if_moved(self, point: Array, imperfection: Array) -> Array:
+        setting = replace(self.setting(point[-1]), dimensions=self.mesh.dimensions(moved=imperfection))
+        return (self.state(point, setting).gradient() - setting.forces)[: self.mesh.size]
+
+    def mesh_summary(self) -> MeshSummary:
+        mesh = self.mesh
+        elements = sum(
+            len(group.freedoms) for group in mesh.groups if group.kind not in ("loads", "hinges", "idle")
+        )
+        return MeshSummary(
+            elements,
+            mesh.size,
+            not mesh.layout.beams.divisions.all(),
+            mesh.divisions.tolist(),
+            faces=sum(len(group.freedoms) for group in mesh.groups if group.kind == "shells"),
+        )

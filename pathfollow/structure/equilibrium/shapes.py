@@ -1,0 +1,109 @@
+"""The sketch of a structure, and the shapes that deform it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pathfollow.arrays import Array, Indices
+from pathfollow.results.records.sketch import Sketch
+from pathfollow.structure.elements import spring
+from pathfollow.structure.elements.twist import TwistSpring
+from pathfollow.structure.input.faces import edges_of
+from pathfollow.structure.input.tables import DISPLACEMENTS
+from pathfollow.structure.mesh.pose import Pose, section_axes
+
+DRAWN_PIECES = 240  # beam elements are subdivided until there are about this many lines
+MOST_PIECES = 8  # of one element
+MOST_FINS, FINS_ALONG, FIN_LENGTH = 28, 8, 0.04  # in all; on a member; of the structure's size
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The vertices are the mesh's nodes, then places inside the beam elements, then the tips of *fins*.
+
+    A fin is a stroke along a space beam's local z, by which its twist can be seen.
+    """
+
+    rest: Pose
+
+    @cached_property
+    def _inside(self) -> tuple[Indices, Array]:
+        count = len(self.rest.mesh.member)
+        pieces = int(np.clip(DRAWN_PIECES // max(count, 1), 1, MOST_PIECES))
+        return np.repeat(np.arange(count), pieces - 1), np.tile(np.arange(1, pieces) / pieces, count)
+
+    @cached_property
+    def _fins(self) -> tuple[Indices, Array]:
+        mesh, members = self.rest.mesh, len(self.rest.mesh.divisions)
+        along = min(FINS_ALONG, MOST_FINS // max(members, 1)) if len(mesh.rotors) else 0
+        return mesh.station(
+            np.repeat(np.arange(members), along), np.tile((np.arange(along) + 0.5) / max(along, 1), members)
+        )
+
+    @cached_property
+    def vertices(self) -> Array:
+        return np.vstack([self.rest.dimensions.places, *self._between(self.rest)])
+
+    @property
+    def material(self) -> int:
+        """How many vertices are not the tips of fins."""
+        return len(self.vertices) - 2 * len(self._fins[0])
+
+    def _between(self, pose: Pose) -> list[Array]:
+        places = [pose.sections(*self._inside)[0]] if len(self._inside[0]) else []
+        if len(self._fins[0]):
+            centres, turns = pose.sections(*self._fins)
+            fins = FIN_LENGTH * pose.mesh.layout.nodes.size * section_axes(turns)[:, 2]
+            places += [centres - fins, centres + fins]
+        return places
+
+    def shape(self, pose: Pose) -> Array:
+        """The displacement of each vertex. A pose with other dimensions moves the vertices too."""
+        places = self.rest.dimensions.places
+        moved = pose.freedoms[pose.mesh.numbering[:, : places.shape[1]]] + (pose.dimensions.places - places)
+        between = self._between(pose)
+        return np.vstack([moved, np.vstack(between) - self.vertices[len(places) :]]) if between else moved
+
+    def change(self, direction: Array, pose: Pose | None = None) -> Array:
+        """The first-order change of a shape: that of a mode, or of a linear solution."""
+        ahead, behind, span = (pose or self.rest).nearby(direction)
+        return (self.shape(ahead) - self.shape(behind)) / span
+
+    def sketch(self) -> Sketch:
+        mesh, dimensions = self.rest.mesh, self.rest.dimensions
+        layout, count, fins = mesh.layout, len(mesh.member), len(self._fins[0])
+        vertices, named = self.vertices, mesh.numbering[: len(layout.nodes.names)]
+        inside = np.arange(len(dimensions.places), len(vertices) - 2 * fins).reshape(count or 1, -1)
+        chains = np.column_stack([mesh.ends[:, 0], inside[:count], mesh.ends[:, 1]])
+        lines = {
+            "beams": [np.stack([chains[:, :-1], chains[:, 1:]], axis=-1).reshape(-1, 2)],
+            "fins": [np.arange(len(vertices) - 2 * fins, len(vertices)).reshape(2, -1).T],
+        }
+        sprung, coils = np.zeros_like(layout.held), []
+        for part in layout.parts:
+            if isinstance(part.element, spring.GroundSpring | TwistSpring):
+                sprung[part.nodes, part.components] = True
+            elif part.kind == "springs" and not isinstance(part.element, spring.LineSpring):
+                coils += part.nodes[:, -2].tolist()
+            elif part.kind == "shells":
+                lines.setdefault("edges", []).append(np.unique(np.sort(edges_of(part.nodes)), axis=0))
+            else:
+                lines.setdefault(part.kind, []).append(part.nodes)
+        intensities = mesh.intensities(layout.numbers.at()).sum(axis=0)
+        distributed = np.zeros_like(vertices)
+        loaded = intensities[mesh.member].any(axis=1)
+        distributed[chains[loaded]] = intensities[mesh.member[loaded], None]
+        return Sketch(
+            names=layout.nodes.names,
+            freedoms=list(DISPLACEMENTS[layout.nodes.dimension]),
+            vertices=vertices,
+            lines={kind: joined for kind, pairs in lines.items() if len(joined := np.vstack(pairs))},
+            held=layout.held & layout.present,
+            sprung=sprung,
+            forces=np.where(named >= 0, dimensions.applied.sum(axis=0)[named], 0),
+            distributed=distributed,
+            hinges=np.vstack([chains[mesh.hinged[:, 0], :2], chains[mesh.hinged[:, 1]][:, [-1, -2]]]),
+            faces=layout.faces,
+            coils=np.array(coils, dtype=int),
+        )

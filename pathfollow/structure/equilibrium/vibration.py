@@ -1,0 +1,94 @@
+"""The natural frequencies of a structure about a deformed state."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pathfollow.arrays import Array
+from pathfollow.linalg.factorization import Symmetric
+from pathfollow.linalg.pencil import Pencil
+from pathfollow.structure.input.faces import area_vectors
+from pathfollow.structure.mesh.pose import SMALL_STEP, Pose, section_axes
+
+if TYPE_CHECKING:
+    from pathfollow.structure.equilibrium.system import StructureSystem
+
+FREQUENCIES = 3
+_GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+def squared_frequencies(system: "StructureSystem", point: Array) -> Array | None:
+    """The lowest ω², negative for a mode that is unstable; None if nothing has a density."""
+    mass = _mass(system, point)
+    if mass is None:
+        return None
+    linearization = system.linearize(point)
+    stiffness, moving = linearization.matrix, mass.diagonal() > 0
+    ratios = np.abs(stiffness.diagonal()[moving]) / mass.diagonal()[moving]
+    # The shift makes the stiffness stable, as the pencil needs it to be.
+    for shift in 1e-9 * np.median(ratios) * 10.0 ** np.arange(14):
+        shifted = Symmetric(mass.pattern, stiffness.values + shift * mass.values)
+        pencil = Pencil(
+            shifted,
+            Symmetric(mass.pattern, -mass.values),
+            1 / system.scales,
+            _plus(linearization.apply, shift, mass),
+        )
+        if pencil.count_below(shift / 2) == 0:
+            return pencil.lowest(FREQUENCIES).values - shift
+    return None
+
+
+def _plus(apply: Callable[[Array], Array], shift: float, mass: Symmetric) -> Callable[[Array], Array]:
+    return lambda vectors: apply(vectors) + shift * mass.apply(vectors)
+
+
+def _mass(system: "StructureSystem", point: Array) -> Symmetric | None:
+    """The consistent mass: ∫ ρA NᵀN, where N is how each place on a member moves with the freedoms."""
+    pose, triangles = system.pose(point), []
+    for group, code, properties in zip(
+        system.mesh.groups, system.assembly.codes, pose.dimensions.properties, strict=True
+    ):
+        size = group.freedoms.shape[1]
+        square = np.zeros((len(properties), size, size))
+        if group.kind == "beams":
+            square = _beam_mass(
+                pose, system.mesh.layout.numbers.at(point[-1] if system.dimension_scale else None)
+            )
+        elif group.kind == "bars":
+            mass = properties[:, -2] * properties[:, -1] * np.linalg.norm(properties[:, : size // 2], axis=1)
+            square = mass[:, None, None] * np.kron([[2, 1], [1, 2]], np.eye(size // 2)) / 6
+        elif group.kind == "shells":  # lumped at the corners
+            corners = np.pad(properties[:, :-4].reshape(len(properties), -1, 3), ((0, 0), (1, 0), (0, 0)))
+            mass = (
+                properties[:, -2]
+                * properties[:, -1]
+                * np.linalg.norm(area_vectors(corners), axis=1)
+                * 6
+                / size
+            )
+            square = mass[:, None, None] * np.diag(np.tile([1, 1, 1, 0, 0, 0], size // 6))
+        triangles.append(square[:, *code.triangle])
+    matrix = system.assembly.matrix(triangles)
+    return matrix if matrix.values.any() else None
+
+
+def _beam_mass(pose: Pose, values: Array) -> Array:
+    """A section's spin about the axis counts too, so that there are modes of twist."""
+    mesh, elements = pose.mesh, np.arange(len(pose.mesh.member))
+    c = {key: each[mesh.member] for key, each in mesh.layout.beams.constants(values).items()}
+    steps, radius = SMALL_STEP * mesh.sizes[mesh.groups[0].freedoms], np.sqrt((c["Iy"] + c["Iz"]) / c["A"])
+    square = np.zeros((*steps.shape, steps.shape[1]))
+    for share, weight in zip((_GAUSS + 1) / 2, _WEIGHTS / 2, strict=True):
+        rows = []
+        for axis in np.eye(steps.shape[1]):
+            ahead, behind = (
+                pose.sections(elements, np.full(len(elements), share), sign * axis * steps)
+                for sign in (1, -1)
+            )
+            spin = np.sum(section_axes(ahead[1])[:, 1] * section_axes(behind[1])[:, 2], axis=1)
+            rows.append(np.column_stack([ahead[0] - behind[0], radius * spin]))
+        shapes = np.stack(rows, axis=1) / (2 * steps[..., None])
+        square += weight * shapes @ shapes.mT
+    return (c["density"] * c["A"] * pose.dimensions.properties[0][:, mesh.dimension])[:, None, None] * square

@@ -1,0 +1,175 @@
+"""Reading the sections, and working out the constants of a shape.
+
+A shape's depth h lies along local z, which is `up`; in the plane it lies in the plane. A channel's
+flanges point along +y, and a tee's flange is on top.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from math import pi
+from typing import Any
+
+import symengine as se
+
+from pathfollow.errors import InputError, located
+from pathfollow.formula.functions import FUNCTIONS, Expression, number, power
+from pathfollow.models.tables import keyword
+from pathfollow.structure.input.numbers import ZERO, Numbers
+
+CONSTANTS = ("E", "A", "Iy", "Iz", "G", "J", "Cw", "ys", "zs", "beta_y", "beta_z", "Ay", "Az", "density")
+"""A beam's, in the order of its slots. In the plane, I is Iz and the shear area is Ay."""
+SIGNED = ("nu", "Cw", "ys", "zs", "beta_y", "beta_z", "density")
+DIMENSIONS = ("b", "h", "d", "t", "tf", "tw")
+Constants = dict[str, Expression]
+_least, _most = FUNCTIONS["min"][1], FUNCTIONS["max"][1]
+
+
+def _plates(plates: Sequence[Sequence[Expression]], **more: Expression) -> Constants:
+    """From rectangles (y₁, y₂, z₁, z₂). `more` may place the shear centre in the same coordinates."""
+
+    def integral(m: int, n: int, y: Expression = 0, z: Expression = 0) -> Expression:
+        return sum(
+            ((y2 - y) ** (m + 1) - (y1 - y) ** (m + 1)) * ((z2 - z) ** (n + 1) - (z1 - z) ** (n + 1))
+            for y1, y2, z1, z2 in plates
+        ) / ((m + 1) * (n + 1))
+
+    A = integral(0, 0)
+    y, z = (integral(*powers) / A if key in more else 0 for key, powers in (("ys", (1, 0)), ("zs", (0, 1))))
+    constants = {"A": A, "Iy": integral(0, 2, y, z), "Iz": integral(2, 0, y, z), **more}
+    if "ys" in more:
+        constants["ys"] = ys = more["ys"] - y
+        constants["beta_z"] = (integral(3, 0, y, z) + integral(1, 2, y, z)) / constants["Iz"] - 2 * ys
+    if "zs" in more:
+        constants["zs"] = zs = more["zs"] - z
+        constants["beta_y"] = (integral(0, 3, y, z) + integral(2, 1, y, z)) / constants["Iy"] - 2 * zs
+    return constants
+
+
+def _rectangle(b: Expression, h: Expression) -> Constants:
+    """Saint-Venant's series for J."""
+    long, short = _most(b, h), _least(b, h)
+    series = sum(se.tanh(n * pi * long / (2 * short)) / n**5 for n in range(1, 16, 2))
+    return _plates(
+        [(-b / 2, b / 2, -h / 2, h / 2)], J=long * short**3 * (1 / 3 - 64 / pi**5 * short / long * series)
+    )
+
+
+def _tube(d: Expression, t: Expression) -> Constants:
+    inertia = pi * (d**4 - (d - 2 * t) ** 4) / 64
+    return {"A": pi * t * (d - t), "Iy": inertia, "Iz": inertia, "J": 2 * inertia}
+
+
+def _flanges(
+    left: Expression, right: Expression, h: Expression, tf: Expression
+) -> list[tuple[Expression, ...]]:
+    return [(left, right, h / 2 - tf, h / 2), (left, right, -h / 2, tf - h / 2)]
+
+
+def _box(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
+    """Bredt's J, and the walls' own."""
+    webs = [(side, side + tw, tf - h / 2, h / 2 - tf) for side in (-b / 2, b / 2 - tw)]
+    J = (
+        2 * ((b - tw) * (h - tf)) ** 2 / ((b - tw) / tf + (h - tf) / tw)
+        + 2 * ((b - tw) * tf**3 + (h - tf) * tw**3) / 3
+    )
+    return _plates([*_flanges(-b / 2, b / 2, h, tf), *webs], J=J)
+
+
+# The junctions' shares of J are El Darwish and Johnston's (1965), with no fillet.
+def _tee_junction(tf: Expression, tw: Expression) -> Expression:
+    ratio = _least(tw / tf, number(1.2))
+    return (-0.042 + 0.2204 * ratio - 0.0725 * ratio**2) * (tf * (1 + ratio**2 / 4)) ** 4 - 0.21 * tf**4
+
+
+def _i(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
+    J = (2 * b * tf**3 + (h - 2 * tf) * tw**3) / 3 + 2 * _tee_junction(tf, tw)
+    web = (-tw / 2, tw / 2, tf - h / 2, h / 2 - tf)
+    return _plates([*_flanges(-b / 2, b / 2, h, tf), web], J=J, Cw=tf * b**3 * (h - tf) ** 2 / 24)
+
+
+def _channel(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
+    ratio, arm, depth = _least(tw / tf, number(1.2)), b - tw / 2, h - tf
+    corner = (-0.0908 + 0.2621 * ratio - 0.0752 * ratio**2) * (
+        2 * tf * (1 + ratio - power(2 * ratio, number(0.5)))
+    ) ** 4
+    return _plates(
+        [*_flanges(0, b, h, tf), (0, tw, tf - h / 2, h / 2 - tf)],
+        J=(2 * b * tf**3 + (h - 2 * tf) * tw**3) / 3 + 2 * corner - 0.42 * tf**4,
+        Cw=tf * arm**3 * depth**2 * (3 * arm * tf + 2 * depth * tw) / (12 * (6 * arm * tf + depth * tw)),
+        ys=tw / 2 - 3 * arm**2 * tf / (6 * arm * tf + depth * tw),
+    )
+
+
+def _tee(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
+    flange, stem = tf * b**3, (h - tf) * tw**3
+    return _plates(
+        [(-b / 2, b / 2, -tf, 0), (-tw / 2, tw / 2, -h, -tf)],
+        J=(b * tf**3 + stem) / 3 + _tee_junction(tf, tw) - 0.105 * tw**4,
+        Cw=(b * tf) ** 3 / 144 + ((h - tf / 2) * tw) ** 3 / 36,
+        zs=-tf / 2 - h / 2 * stem / (flange + stem),
+    )
+
+
+_OPEN = ("b", "h", "tf", "tw")
+# name: its dimensions, its constants, and the lengths that must be left positive
+SHAPES: dict[str, tuple[tuple[str, ...], Callable[..., Constants], Callable[..., list[Expression]]]] = {
+    "rectangle": (("b", "h"), _rectangle, lambda b, h: []),
+    "circle": (("d",), lambda d: _tube(d, d / 2), lambda d: []),
+    "tube": (("d", "t"), _tube, lambda d, t: [d - 2 * t]),
+    "box": (_OPEN, _box, lambda b, h, tf, tw: [b - 2 * tw, h - 2 * tf]),
+    "I": (_OPEN, _i, lambda b, h, tf, tw: [b - tw, h - 2 * tf]),
+    "channel": (_OPEN, _channel, lambda b, h, tf, tw: [b - tw, h - 2 * tf]),
+    "tee": (_OPEN, _tee, lambda b, h, tf, tw: [b - tw, h - tf]),
+}
+
+
+def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, place: str) -> dict[str, int]:
+    """The slot of each constant that is given or follows. One that is given overrides a shape's."""
+    given = {key: source for key, source in table.items() if key != "shape"}
+    slots = {
+        key: (numbers.slot if key in SIGNED else numbers.positive)(source, f"{place}.{key}")
+        for key, source in given.items()
+    }
+    for key in ("Cw", "density"):
+        if numbers.start[slots.get(key, ZERO)] < 0:
+            raise InputError(f"{place}.{key}: it is negative. Give zero or more.")
+    if "I" in slots and "Iz" in slots and (dimension == 2 or "Iy" in slots):
+        raise InputError(
+            f"{place}.I: it would not be used, as {'Iz is' if dimension == 2 else 'Iy and Iz are'} given. Remove one."
+        )
+    if "nu" in slots and not -1 < numbers.start[slots["nu"]] <= 0.5:
+        raise InputError(
+            f"{place}.nu: it is {numbers.start[slots['nu']]:g}. Give a value between -1 and 0.5."
+        )
+    formulas = {key: numbers.scope.read(source, place) for key, source in given.items()}
+    derived: Constants = {}
+    if "shape" in table:
+        derived = _shape(str(table["shape"]), formulas, numbers, place)
+        derived |= {"Iz": derived["Iy"]} if dimension == 2 else {}
+    elif stray := [key for key in DIMENSIONS if key in table]:
+        raise InputError(f"{place}.{stray[0]}: a dimension needs a shape. Add one of: {', '.join(SHAPES)}.")
+    if "nu" in table:
+        derived["G"] = formulas["E"] / (2 * (1 + formulas["nu"]))
+    elif "G" in table:
+        derived["nu"] = formulas["E"] / (2 * formulas["G"]) - 1
+    both = {
+        axis: slots[key]
+        for key, axes in (("I", ("Iy", "Iz")), ("As", ("Ay", "Az")))
+        for axis in axes
+        if key in slots
+    }
+    return {**{key: numbers.slot_of(each) for key, each in derived.items()}, **both, **slots}
+
+
+def _shape(name: str, formulas: Constants, numbers: Numbers, place: str) -> Constants:
+    with located(f"{place}.shape"):
+        shape = keyword(name, SHAPES, "shape")
+    keys, constants, gaps = SHAPES[shape]
+    walls = {"tf": formulas["t"], "tw": formulas["t"]} if "t" in formulas else {}
+    sizes = [{**walls, **formulas}.get(key) for key in keys]
+    if any(size is None for size in sizes):
+        raise InputError(f"{place}: the shape {shape} needs {', '.join(keys)}. Add what is missing.")
+    if any(numbers.start[numbers.slot_of(gap)] <= 0 for gap in gaps(*sizes)):
+        raise InputError(
+            f"{place}: its walls are too thick for its outer dimensions. Check {', '.join(keys)}."
+        )
+    return constants(*sizes)

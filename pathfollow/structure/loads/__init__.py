@@ -1,0 +1,1 @@
+"""Supports, and one module for each kind of load."""

@@ -1,0 +1,1 @@
+"""From the parts and loads to numbered freedoms and assembled matrices."""

@@ -1,0 +1,100 @@
+"""What is allowed in a structure's tables, but is more often a slip than meant."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+import numpy as np
+
+from pathfollow.results.records.text import figure, series
+from pathfollow.structure.input import tables
+from pathfollow.structure.mesh.joints import MOST_NAMED, joint_warnings
+from pathfollow.structure.mesh.layout import Layout
+
+STOCKIEST = 1 / 3  # a radius of gyration, against the structure's size; a solid cube's is less
+MODULI = 0.5, 100.0  # E/G is 2 to 3 for an isotropic material, and up to about 60 for timber and composites
+LARGEST_IMPERFECTION = 0.1  # of the structure's size: twenty times what the steel codes allow
+
+
+def doubts(layout: Layout, sections: Mapping[str, tables.Section]) -> list[str]:
+    return [
+        *joint_warnings(layout),
+        *_stocky(layout),
+        *_sections(layout, sections),
+        *_imperfection(layout),
+        *_held_loads(layout),
+        *_opposite_heights(layout),
+    ]
+
+
+def _stocky(layout: Layout) -> Iterator[str]:
+    constants = layout.beams.constants(layout.numbers.at())
+    radii = np.sqrt(constants["Iz"] / constants["A"])
+    if len(radii) and radii.min() > STOCKIEST * layout.nodes.size:
+        yield (
+            f"every beam's radius of gyration, sqrt(I/A), is {radii.min():.3g} or more, in a structure "
+            f"{layout.nodes.size:.3g} across. Check that the sections and the nodes have the same unit of length."
+        )
+
+
+def _sections(layout: Layout, sections: Mapping[str, tables.Section]) -> Iterator[str]:
+    for name, section in sections.items():
+        if layout.nodes.dimension == 2 and "Iy" in section and len(layout.beams.ends):
+            yield f"sections.{name}: a plane beam bends with Iz, so Iy is not used. Give the one that you mean as I."
+        if "G" not in section:
+            continue
+        E, G = (
+            layout.numbers.constants.value(each, f"sections.{name}") for each in (section["E"], section["G"])
+        )
+        isotropic = "thickness" in section and "nu" not in section  # a shell takes its nu from G
+        if not MODULI[0] <= E / G <= (3 if isotropic else MODULI[1]):
+            yield (
+                f"sections.{name}: E and G imply a Poisson's ratio of {E / (2 * G) - 1:.4g}, where steel has 0.3. "
+                "Check that they are in the same units, or give nu in place of G."
+            )
+
+
+def _imperfection(layout: Layout) -> Iterator[str]:
+    if layout.imperfection:
+        amplitude, size = np.abs(layout.numbers.at()[layout.imperfection.amplitudes]).max(), layout.nodes.size
+        if amplitude > LARGEST_IMPERFECTION * size:
+            yield (
+                f"imperfection.amplitude: it is {figure(amplitude)}, in a structure {size:.3g} across. "
+                "Give it in the unit of the nodes; a usual one is a few thousandths of the span."
+            )
+
+
+def _held_loads(layout: Layout) -> Iterator[str]:
+    """A load on a whole row of nodes may well take in a support or two."""
+    loads, words = layout.nodal_loads, tables.FORCES[layout.nodes.dimension]
+    supports, still = layout.supports, layout.held.copy()
+    moved = (
+        layout.numbers.at()[supports.slots] != 0
+    )  # as by a deck's step, which may hold a node that it has loaded
+    still[supports.targets[moved], supports.components[moved]] = False
+    held = still[loads.targets, loads.components]
+    groups = np.unique([loads.slots, loads.components], axis=1, return_inverse=True)[1].ravel()
+    mostly = 2 * np.bincount(groups, held) >= np.bincount(groups)
+    wasted = held & mostly[groups] & (layout.numbers.at()[loads.slots] != 0)
+    places = zip(loads.targets[wasted], loads.components[wasted], strict=True)
+    if names := list({f"{words[k]} at '{layout.nodes.names[node]}'": None for node, k in places}):
+        yield (
+            f"loads: {series(names, MOST_NAMED)} {'act' if names[1:] else 'acts'} on a freedom that a support holds, "
+            "so it goes straight into the reaction. Move the load, or free that freedom."
+        )
+
+
+def _opposite_heights(layout: Layout) -> Iterator[str]:
+    values = layout.numbers.at()
+    for first, second in combinations(layout.raised_loads, 2):
+        opposed = (
+            values[first.force] @ values[second.force] < 0 < values[first.height] * values[second.height]
+        )
+        if (
+            opposed
+            and first.distributed == second.distributed
+            and np.isin(first.targets, second.targets).any()
+        ):
+            yield (
+                f"{second.place}.height: it is measured against the load, so this load and the opposite one in "
+                f"{first.place} act on opposite flanges. To put both on one flange, change the sign of one height."
+            )

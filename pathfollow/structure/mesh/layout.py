@@ -1,0 +1,162 @@
+"""A structure's tables, checked and turned into arrays, before any mesh is chosen."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pathfollow.arrays import Indices
+from pathfollow.errors import InputError
+from pathfollow.models.tables import listed
+from pathfollow.structure.input import tables
+from pathfollow.structure.input.groups import written_out
+from pathfollow.structure.input.nodes import Nodes
+from pathfollow.structure.input.numbers import ZERO, Numbers
+from pathfollow.structure.input.sections import CONSTANTS
+from pathfollow.structure.input.tables import DISPLACEMENTS
+from pathfollow.structure.loads.load import Actions, LoadReader, read_supports
+from pathfollow.structure.parts.beams import PARALLEL, read_beams
+from pathfollow.structure.parts.members import MemberReader, Part, merged
+
+if TYPE_CHECKING:
+    from pathfollow.structure.model import Structure
+
+
+@dataclass(frozen=True)
+class Imperfection:
+    """`amplitudes` are slots: one for the whole mixture, or one for each mode."""
+
+    modes: list[int]
+    weights: list[float]
+    amplitudes: list[int]
+
+
+class Layout:
+    """`members` holds the ends of the beams, then of the bars and links in the order of `parts`.
+
+    `present` and `held` have a row for each node and a column for each of its possible freedoms.
+    """
+
+    def __init__(self, model: "Structure", traced: str | None) -> None:
+        self.numbers = Numbers({name: x for name, x in model.parameters.items() if name != "load"}, traced)
+        plain = written_out(model, traced)
+        self.nodes = nodes = Nodes(plain.nodes, self.numbers)
+        reader = MemberReader(nodes, self.numbers, model.sections)
+        self.beams = read_beams(plain.members["beams"], nodes, self.numbers, reader.sections)
+        self.supports = read_supports(plain.supports, nodes, self.numbers)
+        parts = merged(
+            [
+                *reader.bars(plain.members["bars"]),
+                *reader.links(plain.members["links"]),
+                *reader.springs(model.springs),
+                *reader.shells(plain.members["shells"]),
+            ]
+        )
+        if not parts and not len(self.beams.ends):
+            raise InputError(
+                "nothing joins the nodes. Add [[beams]], [[bars]], [[links]], [[springs]] or [[shells]]."
+            )
+        self.parts = merged([self._without_idle_links(part) for part in parts])
+        self.members = np.vstack(
+            [self.beams.ends, *(part.nodes for part in self.parts if part.kind in ("bars", "links"))]
+        )
+        self.faces = [part.nodes for part in self.parts if part.kind == "shells"]
+        loads = LoadReader(nodes, self.numbers, self.members, self.faces)
+        for n, table in enumerate(plain.loads, 1):
+            loads.read(table, f"loads[{n}]")
+        self.nodal_loads, self.member_loads = Actions.of(loads.nodal), Actions.of(loads.distributed)
+        self.raised_loads, self.spread_loads = loads.raised, loads.spread
+        self.imperfection = self._read_imperfection(model.imperfection) if model.imperfection else None
+        self.has_mass = any("density" in section for section in reader.sections.values())
+        self.held = self._marked(self.supports)
+        if nodes.dimension == 3:
+            self._join_hinged_runs()
+        self.present = self._freedoms_present()
+        self._check_turning()
+
+    def _read_imperfection(self, table: tables.Imperfection) -> Imperfection:
+        modes, amplitudes = listed(table.get("mode", 1)), listed(table.get("amplitude", []))
+        weights = table.get("weights", [1.0] * len(modes))
+        if not modes or not 1 <= min(modes) <= max(modes) <= 1000:
+            raise InputError(
+                "imperfection.mode: give the number of a buckling mode, from 1, or a list of them."
+            )
+        if len(amplitudes) not in (1, len(modes)) or len(weights) != len(modes) or not any(weights):
+            raise InputError(
+                "imperfection: give one amplitude, or one for each mode; and if weights, one for each mode."
+            )
+        return Imperfection(
+            modes, weights, [self.numbers.slot(each, "imperfection.amplitude") for each in amplitudes]
+        )
+
+    def _marked(self, actions: Actions, chosen: Indices | slice = slice(None)) -> Indices:
+        marks = np.zeros((len(self.nodes.names), len(DISPLACEMENTS[self.nodes.dimension])), dtype=bool)
+        marks[actions.targets[chosen], actions.components[chosen]] = True
+        return marks
+
+    def _without_idle_links(self, part: Part) -> Part:
+        """A link between two nodes that cannot move holds nothing, like the ground link of a linkage."""
+        if part.kind != "links":
+            return part
+        still: Any = self._marked(self.supports, self.supports.slots == ZERO)[:, : self.nodes.dimension].all(
+            axis=1
+        )
+        needed = ~still[part.nodes].all(axis=1)
+        return replace(part, nodes=part.nodes[needed], slots=part.slots[needed])
+
+    def _join_hinged_runs(self) -> None:
+        """Two members in line that are hinged to each other still pass on a torque, so one is given the node."""
+        beams, count = self.beams, len(self.nodes.names)
+        hinged = np.bincount(beams.ends[beams.hinged > 0], minlength=count)
+        alone = (
+            (hinged == 2)
+            & (np.bincount(beams.ends.ravel(), minlength=count) == 2)
+            & ~self.held[:, 3:].any(axis=1)
+        )
+        if not alone.any():
+            return
+        order = np.argsort(beams.ends.ravel(), kind="stable")
+        pairs = order[alone[beams.ends.ravel()[order]]].reshape(-1, 2)
+        tangents = beams.end_tangents(self.numbers.at(), self.nodes.places).reshape(-1, 3)[pairs]
+        in_line = np.linalg.norm(np.cross(tangents[:, 0], tangents[:, 1]), axis=1) < PARALLEL
+        beams.hinged.flat[pairs[in_line, 0]] = 0
+
+    def _freedoms_present(self) -> Indices:
+        """A node turns only if a beam or a shell is joined rigidly to it, or meets a support there that holds it."""
+        dimension, ends = self.nodes.dimension, self.beams.ends
+        turns, rigid = slice(dimension, 6), np.zeros(len(self.held), dtype=bool)
+        rigid[ends[self.beams.hinged == 0]] = True
+        for part in self.parts:
+            rigid[part.nodes] |= part.kind == "shells"
+        clamped = np.zeros_like(rigid)
+        clamped[ends] = self.held[ends, turns].any(axis=2)
+        self.held[clamped & ~rigid, turns] = True  # nothing else would decide its other turns
+        present = np.zeros(self.held.shape, dtype=bool)
+        present[:, :dimension], present[:, turns] = True, (rigid | clamped)[:, None]
+        warps = self.beams.sections[:, [CONSTANTS.index("Cw")]] != ZERO
+        present[ends[warps & (self.beams.hinged == 0)], 6:] = True
+        return present
+
+    def _check_turning(self) -> None:
+        values, turns = self.numbers.at(), slice(self.nodes.dimension, 6)
+        turned = {
+            "loads": self._marked(self.nodal_loads, values[self.nodal_loads.slots] != 0),
+            "supports": self._marked(self.supports, values[self.supports.slots] != 0),
+            "springs": np.zeros_like(self.present),
+        }
+        for part in self.parts:
+            turned["springs"][part.nodes[..., None], part.components] = True
+        for raised in self.raised_loads:
+            if self.nodes.dimension == 2 or (
+                raised.distributed and raised.targets.max() >= len(self.beams.ends)
+            ):
+                raise InputError(
+                    "loads: a height applies only to the beams of a structure in space. Remove it."
+                )
+            turned["loads"][raised.targets if not raised.distributed else [], turns] = True
+        for table, marks in turned.items():
+            for node in np.flatnonzero((marks & ~self.present)[:, turns].any(axis=1)):
+                raise InputError(
+                    f"{table}: node '{self.nodes.names[node]}' has no rotation to act on, as no beam is joined "
+                    "rigidly to it. Join one, or for a link use a spring with angle and a pair of forces."
+                )

@@ -1,0 +1,76 @@
+"""The Euler load of each bar. A bar is one straight element, so no analysis of the structure shows it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pathfollow.arrays import Array, Indices
+from pathfollow.results.buckling import MemberBuckling
+from pathfollow.structure.equilibrium.linear import LinearTheory
+from pathfollow.structure.equilibrium.system import StructureSystem
+
+UNLOADED = 1e-9  # of the largest strain: less is round-off
+
+
+@dataclass(frozen=True)
+class Bars:
+    system: StructureSystem
+
+    @cached_property
+    def _groups(self) -> list[int]:
+        return [index for index, group in enumerate(self.system.mesh.groups) if group.kind == "bars"]
+
+    def __bool__(self) -> bool:
+        return bool(self._groups)
+
+    @cached_property
+    def _ends(self) -> Indices:
+        return np.vstack([part.nodes for part in self.system.mesh.layout.parts if part.kind == "bars"])
+
+    def name(self, bar: int) -> str:
+        return "-".join(self.system.mesh.layout.nodes.names[node] for node in self._ends[bar])
+
+    def strains(self, point: Array) -> tuple[Array, Array]:
+        """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
+        mesh, properties = self.system.mesh, self.system.setting(point[-1]).dimensions.properties
+        rows = np.vstack([properties[index] for index in self._groups])
+        lengths, (Iy, Iz, _, A, _) = (
+            np.linalg.norm(rows[:, : mesh.dimension], axis=1),
+            rows[:, mesh.dimension :].T,
+        )
+        Iy, Iz = (np.where(each > 0, each, np.inf) for each in (Iy, Iz))
+        inertia = Iz if mesh.dimension == 2 else np.minimum(Iy, Iz)
+        stretch = np.concatenate([point[mesh.size :][mesh.groups[index].strains] for index in self._groups])
+        return -stretch / lengths, np.pi**2 * inertia / (A * lengths**2)
+
+    def utilisation(self, points: Array) -> Array:
+        """For rows of points, the largest share of its Euler load that any bar carries."""
+        return np.array([[np.divide(*self.strains(point)).max()] for point in points])
+
+    def governing(self, point: Array) -> MemberBuckling:
+        return MemberBuckling(float(point[-1]), self.name(int(np.divide(*self.strains(point)).argmax())))
+
+    def unchecked(self, points: list[Array]) -> int | None:
+        """How many bars without an I are in compression at any of the points, if any is."""
+        strains, limits = np.array([self.strains(point) for point in points]).transpose(1, 0, 2)
+        compressed = (strains > UNLOADED * np.abs(strains).max()) & np.isinf(limits)
+        return int(compressed.any(axis=0).sum()) or None
+
+
+def by_linear_theory(theory: LinearTheory, sign: int = 1) -> tuple[MemberBuckling | None, int | None]:
+    """The load of that sign at which a bar first buckles, and the number of compressed bars that are not checked."""
+    if not (bars := Bars(theory.problem)):
+        return None, None
+    points = [theory.point(theory.first_order(load)) for load in (0, sign)]
+    (held, limits), (unit, _) = map(bars.strains, points)
+    rates = unit - held
+    growing = rates > UNLOADED * np.abs(rates).max()
+    loads = np.where(
+        held >= limits, 0, np.where(growing, (limits - held) / np.where(growing, rates, 1), np.inf)
+    )
+    first = int(np.argmax(loads <= (1 + UNLOADED) * loads.min()))
+    found = (
+        MemberBuckling(sign * float(loads[first]), bars.name(first)) if np.isfinite(loads[first]) else None
+    )
+    return found, int((np.isinf(limits) & (growing | (held > UNLOADED * np.abs(held).max()))).sum()) or None

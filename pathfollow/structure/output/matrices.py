@@ -1,0 +1,176 @@
+"""The matrices of the stiffness method with labelled freedoms, taken from the elements that are solved with."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from pathfollow.arrays import Array
+from pathfollow.results.outline import Matrix
+from pathfollow.structure.equilibrium.linear import LinearTheory
+from pathfollow.structure.equilibrium.quantities import member_names
+from pathfollow.structure.input.tables import DISPLACEMENTS
+from pathfollow.structure.loads.load import GROWING
+from pathfollow.structure.mesh.assembly import Response
+from pathfollow.structure.mesh.mesh import Mesh
+from pathfollow.structure.mesh.pose import SMALL_STEP, Pose, in_space, section_axes
+from pathfollow.structure.parts.beams import local_axes
+
+STRAINS = {
+    1: ["extension"],
+    3: ["extension", "start turn", "end turn"],
+    8: [
+        "extension",
+        "twist",
+        "start turn y",
+        "end turn y",
+        "start turn z",
+        "end turn z",
+        "warping slope",
+        "warping wave",
+    ],
+}
+LOCAL = {2: ("u", "v", "r"), 3: ("u", "v", "w", "rx", "ry", "rz", "warp")}
+GRID = slice(1, 4)  # the strains of a flat grid, loaded across its plane
+
+
+def freedom_labels(mesh: Mesh) -> list[str]:
+    """For every freedom but the two load factors."""
+    members, words = member_names(mesh), DISPLACEMENTS[mesh.layout.nodes.dimension]
+    inner = mesh.position < mesh.divisions[mesh.member] - 1
+    places = [
+        *mesh.layout.nodes.names,
+        *(
+            f"{members[m]}@{(p + 1) / mesh.divisions[m]:.3g}"
+            for m, p in zip(mesh.member[inner], mesh.position[inner], strict=True)
+        ),
+    ]
+    labels = {
+        int(mesh.numbering[node, k]): f"{places[node]}.{words[k]}"
+        for node, k in np.argwhere(mesh.numbering >= 0)
+    }
+    for element, ends in enumerate(
+        mesh.groups[0].freedoms.reshape(len(mesh.member), 2, -1) if len(mesh.member) else ()
+    ):
+        for (side, k), freedom in np.ndenumerate(ends):
+            member = mesh.member[element]
+            share = (mesh.position[element] + side) / mesh.divisions[mesh.member[element]]
+            labels.setdefault(
+                int(freedom), f"{members[member]}@{share:.3g}{'-' if side and share < 1 else ''}.{words[k]}"
+            )
+    for group, names in zip(mesh.groups, _element_names(mesh), strict=False):
+        if group.kind == "links":
+            labels |= {
+                int(freedom): f"{name}.tension"
+                for freedom, name in zip(group.freedoms[:, -1], names, strict=True)
+            }
+    return [
+        labels.get(freedom, f"hinge torque {freedom}" if np.isinf(mesh.sizes[freedom]) else "idle")
+        for freedom in range(mesh.total - 2)
+    ]
+
+
+def _element_names(mesh: Mesh) -> Iterator[list[str]]:
+    members, nodes = member_names(mesh), mesh.layout.nodes.names
+    if len(mesh.member):
+        yield [
+            members[m] + (f" ({p + 1})" if mesh.divisions[m] > 1 else "")
+            for m, p in zip(mesh.member, mesh.position, strict=True)
+        ]
+    for part in mesh.layout.parts:
+        yield ["-".join(nodes[node] for node in row) for row in part.nodes]
+
+
+def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
+    mesh, labels = theory.mesh, freedom_labels(theory.mesh)
+    matrices: dict[str, Matrix] = {}
+    blocks, block_labels = [], []
+    for response, properties, names in zip(
+        theory.rest.responses, theory.problem.dimensions.properties, _element_names(mesh), strict=False
+    ):
+        for index, name in enumerate(names):
+            own = [labels[freedom] for freedom in response.group.freedoms[index]]
+            name = f"{response.group.kind[:-1]} {name}"
+            while f"{name}: global stiffness" in matrices:
+                name += "'"
+            if response.group.kind in ("beams", "bars"):
+                local = _local_matrices(theory.rest.pose, response, properties, index, own)
+                matrices |= {f"{name}: {what}": matrix for what, matrix in local.items()}
+            blocks.append(response["tangent"][index][response.code.square])
+            block_labels += [f"{name}: {label}" for label in own]
+            matrices[f"{name}: global stiffness"] = Matrix(own, own, blocks[-1])
+    matrices["unassembled stiffness"] = Matrix(block_labels, block_labels, block_diag(*blocks))
+    whole = theory.rest.force_changes(np.eye(mesh.total))
+    free, held = slice(mesh.size), slice(mesh.size, mesh.total - 2)
+    parts = {
+        "assembled stiffness": (slice(held.stop),) * 2,
+        "free block": (free, free),
+        "coupling block": (free, held),
+        "restrained block": (held, held),
+    }
+    for name, (rows, columns) in parts.items():
+        if whole[rows, columns].size:
+            matrices[name] = Matrix(labels[rows], labels[columns], whole[rows, columns])
+    if theory.problem.is_loaded(GROWING) and not theory.problem.slack:
+        matrices["geometric stiffness at unit load"] = Matrix(
+            labels[free], labels[free], theory.pencil().geometric.to_dense()
+        )
+    return matrices
+
+
+def _local_matrices(
+    pose: Pose, response: Response, properties: Array, index: int, labels: list[str]
+) -> dict[str, Matrix]:
+    code, mesh, bends = response.code, pose.mesh, response.group.kind == "beams"
+    strains, per_node, dimension = STRAINS[response.B.shape[1]], len(labels) // 2, mesh.dimension
+    local = [f"{word}{end}" for end in (1, 2) for word in LOCAL[dimension][:per_node]]
+    one = np.array([index])
+    axes = (
+        section_axes(pose.sections(one, np.array([0.5]))[1])[0]
+        if bends
+        else local_axes(in_space(properties[one, :dimension]))[0]
+    )
+    turn = np.eye(len(labels))
+    for end in (0, per_node):
+        turn[end : end + dimension, end : end + dimension] = axes[:dimension, :dimension]
+    for side, rotor in enumerate(response.group.rotors[index] if response.group.element.turns else ()):
+        turn[side * per_node + 3 : side * per_node + 6, side * per_node + 3 : side * per_node + 6] = (
+            axes @ mesh.rotors.axes[rotor].T
+        )
+    reduced, (moves, numbers) = response.C[index], pose.inputs(response.group, properties, one)
+    pulled = code.kernel(np.concatenate([moves[0], np.eye(len(strains))[0] / reduced[0, 0], numbers[0]]))
+    matrices = {
+        "shape functions": Matrix(
+            local, ["1", "s", "s^2", "s^3"], _shape_functions(pose, index, axes, turn, bends)
+        ),
+        "strains": Matrix(strains, local, response.B[index] @ turn.T),
+        "reduced stiffness": Matrix(strains, strains, reduced),
+        "flexibility": Matrix(strains, strains, np.linalg.inv(reduced)),
+        "local stiffness": Matrix(local, local, turn @ response["tangent"][index][code.square] @ turn.T),
+        "local geometric stiffness per unit tension": Matrix(
+            local, local, turn @ pulled[code.columns["geometric"]][code.square] @ turn.T
+        ),
+        "transformation": Matrix(local, labels, turn),
+    }
+    places = pose.dimensions.places
+    if len(strains) == 8 and np.linalg.norm((places - places[0]) @ axes[2]) < 1e-9 * mesh.layout.nodes.size:
+        matrices["reduced stiffness as a grid"] = Matrix(strains[GRID], strains[GRID], reduced[GRID, GRID])
+    return matrices
+
+
+def _shape_functions(pose: Pose, element: int, axes: Array, turn: Array, bends: bool) -> Array:
+    """The displacement or twist that each local freedom makes, as a polynomial in s = x/L."""
+    if not bends:
+        return np.repeat([[1.0, -1, 0, 0], [0, 1, 0, 0]], len(turn) // 2, axis=0)
+    shares, rows = np.linspace(0, 1, 4), []
+    for nudge, step in zip(
+        turn, SMALL_STEP * pose.mesh.sizes[pose.mesh.groups[0].freedoms[element]], strict=True
+    ):
+        ahead, behind = (pose.sections(np.full(4, element), shares, sign * step * nudge) for sign in (1, -1))
+        twists = np.sum(section_axes(ahead[1])[:, 1] * section_axes(behind[1])[:, 2], axis=1)
+        parts = np.column_stack([in_space(ahead[0] - behind[0]) @ axes.T, twists]) / (2 * step)
+        rows.append(parts[:, np.abs(parts).max(axis=0).argmax()])
+    coefficients = np.linalg.solve(np.vander(shares, increasing=True), np.transpose(rows)).T
+    return np.where(
+        np.abs(coefficients) < 1e-7 * np.abs(coefficients).max(axis=1, keepdims=True), 0, coefficients
+    )
