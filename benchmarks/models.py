@@ -85,13 +85,13 @@ def hinged_roof() -> pf.Structure:
 
 def small_odes() -> dict[str, pf.ODE]:
     """Each without definitions, so that a peer can read the same formulas."""
-    rate, gate = "D*(1 - u)*exp(T)", "(1 + tanh((v - 0.1)/0.145))/2"
+    rate, join = "D*(1 - u)*exp(T)", "(1 + tanh((v - 0.1)/0.145))/2"
     reactor = {"u": f"{rate} - u", "T": f"14*{rate} - 3*T"}
     second = "0.04*D*w*exp(T)"
     consecutive = {"u": reactor["u"], "w": f"{rate} - w - {second}", "T": f"8*{rate} + 8*{second} - 2.55*T"}
     fibre = {
         "v": "D - (v + 0.5)/2 - 2*w*(v + 0.7) - (1 + tanh((v + 0.01)/0.15))*(v - 1)/2",
-        "w": f"1.15*({gate} - w)*cosh((v - 0.1)/0.29)",
+        "w": f"1.15*({join} - w)*cosh((v - 0.1)/0.29)",
     }
     axon = pf.load("hodgkin-huxley")
 

@@ -33,7 +33,7 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     if nearest:
         mend = f"Did you mean '{folded[nearest[0]]}'?"
     elif names:
-        mend = f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"
+        mend = f"Choose from: {', '.join(names[:20])}{',...' if len(names) > 20 else '.'}"
     else:
         mend = "None is defined: add it."
     return InputError(f"unknown {what} '{name}'. {mend}")

@@ -30,10 +30,10 @@ class DenseState:
         # Advancing by nothing replaces a structure's carried strains by the true ones.
         self.point = self.problem.linearize(self.point).advance(np.zeros(len(self.problem.scales) + 1))
         self.equations = self.problem.linearize(self.point)
-        self.matrix, self.slope, self.residual = _scaled(self.problem, self.equations)
+        self.matrix, self.parameter_derivative, self.residual = _scaled(self.problem, self.equations)
 
     @cached_property
-    def margins(self) -> Array:
+    def stability_margins(self) -> Array:
         """Every eigenvalue's real part, ascending: negative for an unstable mode."""
         if self.problem.conservative:
             return linalg.eigvalsh(self.matrix, check_finite=False)
@@ -43,19 +43,21 @@ class DenseState:
     def least(self) -> float:
         """The least margin of a stable state; not positive for any other."""
         if not sparse.issparse(self.matrix):
-            return float(self.margins[0])
+            return float(self.stability_margins[0])
         if self.count_below(0):
             return -1.0
         return float(
-            eigsh(self.matrix, 1, sigma=0, tol=1e-4, v0=np.cos(np.arange(len(self.slope)) ** 2))[0][0]
+            eigsh(
+                self.matrix, 1, sigma=0, tol=1e-4, v0=np.cos(np.arange(len(self.parameter_derivative)) ** 2)
+            )[0][0]
         )
 
     def count_below(self, level: float) -> int:
         """How many margins are less than `level`."""
         if not sparse.issparse(self.matrix):
-            return int(np.count_nonzero(self.margins < level))
+            return int(np.count_nonzero(self.stability_margins < level))
         # Sylvester's law, with SuperLU kept to the diagonal.
-        shifted = sparse.csc_array(self.matrix - level * sparse.eye_array(len(self.slope)))
+        shifted = sparse.csc_array(self.matrix - level * sparse.eye_array(len(self.parameter_derivative)))
         factors = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         return int(np.count_nonzero(factors.U.diagonal() < 0))
 
@@ -66,7 +68,7 @@ def _scaled(problem: Problem, equations: Any) -> tuple[Any, Array, Array]:
         matrix = equations.matrix.to_dense() * rows[:, None] * columns
     else:
         matrix = sparse.csc_array(equations.matrix.to_sparse() * rows[:, None] * columns)
-    return matrix, rows * equations.slope, rows * equations.residual
+    return matrix, rows * equations.parameter_derivative, rows * equations.residual
 
 
 def first_loss(
@@ -114,7 +116,9 @@ def _solve(matrix: Any, slope: Array, size: Array, normal: Array, top: Array, bo
 
 
 def _tangent(state: DenseState, size: Array, before: Array) -> Array:
-    tangent = _solve(state.matrix, state.slope, size, before, 0 * state.slope, 1)
+    tangent = _solve(
+        state.matrix, state.parameter_derivative, size, before, 0 * state.parameter_derivative, 1
+    )
     return tangent / np.linalg.norm(tangent)
 
 

@@ -61,7 +61,7 @@ def small_ode(random: Generator) -> Formulas:
         return _number(random, low, high)
 
     a, heat = n(0.5, 2), n(8, 16)
-    hill, gate = int(random.integers(2, 5)), f"({{0}} - {n(2, 12)})/{n(17, 30)}"
+    hill, join = int(random.integers(2, 5)), f"({{0}} - {n(2, 12)})/{n(17, 30)}"
     models = [
         # FitzHugh and Nagumo's neuron
         Formulas(
@@ -102,7 +102,7 @@ def small_ode(random: Generator) -> Formulas:
         Formulas(
             [
                 f"(P - 2*({{0}} + 60) - 8*{{1}}*({{0}} + 84) - {n(2, 2.3)}*(1 + tanh(({{0}} + 1.2)/18))*({{0}} - 120))/20",
-                f"{n(0.04, 0.25)}*((1 + tanh({gate}))/2 - {{1}})*cosh({gate}/2)",
+                f"{n(0.04, 0.25)}*((1 + tanh({join}))/2 - {{1}})*cosh({join}/2)",
             ],
             [-60, 0.01],
             (-20, 250),

@@ -13,9 +13,9 @@ from benchmarks.campaign.dense import DenseState, first_loss
 from benchmarks.campaign.twin import twin_of
 from pathfollow.analysis.diagram.traced import traced
 from pathfollow.analysis.driver.guard import analysing
-from pathfollow.analysis.driver.plan import make_plan
-from pathfollow.analysis.tracing.survey import Survey
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.analysis.driver.settings import read_settings
+from pathfollow.analysis.tracing.run import ContinuationRun
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model
 
 STRUCTURES = {
@@ -75,27 +75,30 @@ def faults_of(
     model: Model, on_traced: Callable[[], None] = lambda: None, **settings: Any
 ) -> tuple[pf.Diagram, list[str]]:
     with analysing(model):
-        found, diagram = traced(model, make_plan(model, settings), Tally())
+        found, diagram = traced(model, read_settings(model, settings), WorkCounters())
         on_traced()
         return diagram, [*_states(found), *_first_loss(found, diagram)]
 
 
-def _states(found: Survey) -> Iterator[str]:
+def _states(found: ContinuationRun) -> Iterator[str]:
     """Each state is an equilibrium with the unstable count that it claims, and each critical one is singular."""
-    first = found.first_tracks[0]
+    first = found.first_branches[0]
     start = DenseState(found.problem, first.samples[0].point)
     soft, reach = abs(start.least), max(abs(sample.parameter) for sample in first.samples)
-    for number, track in enumerate(found.network.tracks, 1):
-        for position, sample in enumerate(track.samples):
+    for number, branch in enumerate(found.graph.branches, 1):
+        for position, sample in enumerate(branch.samples):
             state, place = (
                 DenseState(found.problem, sample.point),
                 f"branch {number} at {sample.parameter:.8g}",
             )
             noise = 1e-14 * abs(state.matrix).max() * len(state.residual) ** 0.5
-            force = max(reach * np.abs(state.slope).max(), 0 if found.problem.load_like else soft) or soft
+            force = (
+                max(reach * np.abs(state.parameter_derivative).max(), 0 if found.problem.load_like else soft)
+                or soft
+            )
             if np.abs(state.residual).max() > BALANCED * force + 100 * noise:
                 yield f"{place}: the residual is {np.abs(state.residual).max() / force:.1e}"
-            point = track.points.get(position) or (track.origin if position == 0 else None)
+            point = branch.points.get(position) or (branch.origin if position == 0 else None)
             zero = VANISHED * max(soft, point.stiffness if point else 0) + noise
             surely, perhaps = state.count_below(-zero), state.count_below(zero)
             if point and perhaps - surely < point.multiplicity:
@@ -104,12 +107,12 @@ def _states(found: Survey) -> Iterator[str]:
                 yield f"{place}: {surely} to {perhaps} modes are unstable, not {sample.unstable}"
 
 
-def _first_loss(found: Survey, diagram: pf.Diagram) -> Iterator[str]:
+def _first_loss(found: ContinuationRun, diagram: pf.Diagram) -> Iterator[str]:
     """A small-step tracer loses stability where the diagram does."""
-    problem, track, critical = found.problem, found.first_tracks[0], diagram.critical
-    if track.samples[0].unstable:
+    problem, branch, critical = found.problem, found.first_branches[0], diagram.critical
+    if branch.samples[0].unstable:
         return
-    stable = track.samples[: min(track.points, default=len(track.samples)) + 1]
+    stable = branch.samples[: min(branch.points, default=len(branch.samples)) + 1]
     moves = np.array([problem.difference(each.point, stable[0].point) for each in stable])
     extent = max(np.linalg.norm(moves[:, :-1] / problem.scales, axis=1).max(), 0.01)
     size = np.append(np.full(len(problem.scales), extent), np.abs(moves[:, -1]).max())

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pathfollow.analysis.driver.guard import public_analysis
-from pathfollow.analysis.driver.plan import NO_RANGE, choose_parameter
 from pathfollow.analysis.driver.refinement import is_small, refined
+from pathfollow.analysis.driver.settings import NO_RANGE, choose_parameter
 from pathfollow.analysis.linear.linearised import linearised
 from pathfollow.analysis.linear.ritz import ritz_buckling
 from pathfollow.arrays import Array
@@ -114,7 +114,7 @@ def _effective_lengths(theory: LinearTheory, factor: float) -> list[EffectiveLen
     ends = forces[..., 0]
     largest = max(np.abs(forces[..., :3]).max(), np.abs(forces).max() / mesh.layout.nodes.size)
     compression = np.maximum(ends[:, 0], -ends[:, 1])
-    properties = theory.problem.dimensions.properties[0][mesh.first]
+    properties = theory.problem.mesh_data.properties[0][mesh.first]
     chosen = np.flatnonzero((compression > UNLOADED * largest) & (beams.curved == 0))
     constants = beams.constants(mesh.layout.numbers.at())
     inertia = constants["Iz"] if mesh.dimension == 2 else np.minimum(constants["Iy"], constants["Iz"])

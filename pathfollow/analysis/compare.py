@@ -6,13 +6,13 @@ import numpy as np
 
 from pathfollow.analysis.diagram.traced import traced
 from pathfollow.analysis.driver.guard import public_analysis
-from pathfollow.analysis.driver.plan import make_plan
 from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.driver.settings import read_settings
 from pathfollow.analysis.linear.linearised import linearised
 from pathfollow.analysis.linear.response import first_order
-from pathfollow.analysis.tracing.survey import Survey
+from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.continuation.events.targets import passages, read_arcs, solve_for
 from pathfollow.errors import InputError, SolveError
 from pathfollow.models.model import Model, TraceTable
@@ -27,24 +27,24 @@ SECOND_ORDER_SHARES = 1 - np.linspace(1, 0.1, 28) ** 2
 
 
 @public_analysis
-def compare(model: Model, *, progress: Progress | None = None, **settings: Unpack[TraceTable]) -> Comparison:
+def compare(model: Model, *, progress: Progress | None = None, **options: Unpack[TraceTable]) -> Comparison:
     """Set linear buckling and the linear displacements beside the path that `trace` finds.
 
     The settings are those of `trace`. The load grows, and no branch is followed, unless they say otherwise.
     """
-    given = {key: value for key, value in settings.items() if value is not None}
+    given = {key: value for key, value in options.items() if value is not None}
     if isinstance(model, Structure):
         if given.setdefault("parameter", "load") != "load":
             raise InputError("parameter: linear theory is in the load. Leave it out, or use trace.")
         model._check_stiff()
-    plan, tally = make_plan(model, {"depth": 0, **given}).one_way(), Tally(on_step=progress)
-    found, diagram = traced(model, plan, tally)
+    settings, counters = read_settings(model, {"depth": 0, **given}).one_way(), WorkCounters(on_step=progress)
+    found, diagram = traced(model, settings, counters)
     found.check_stable_start()
-    problem, sign, critical = found.problem, plan.directions[0], diagram.critical
+    problem, sign, critical = found.problem, settings.directions[0], diagram.critical
     theory = LinearTheory(problem) if isinstance(problem, StructureProblem) else None
     if theory:
         origin = theory.point(theory.first_order(0))
-        rate, buckling = theory.point(theory.first_order(1)) - origin, theory.first_factor(sign, tally)
+        rate, buckling = theory.point(theory.first_order(1)) - origin, theory.first_factor(sign, counters)
     else:
         origin, rate, pencil = linearised(problem)
         factor = pencil.first(np.inf, sign)
@@ -76,9 +76,9 @@ def _second_order(theory: LinearTheory, names: list[str], limit: float) -> Respo
     return first_order(theory.problem, names, np.array(points), theory.problem.rest()) if points else None
 
 
-def _linear_up_to(found: Survey, origin: Array, rate: Array) -> float:
+def _linear_up_to(found: ContinuationRun, origin: Array, rate: Array) -> float:
     """Where the error first reaches its limit; failing that, as far as the path is stable."""
-    problem, track = found.problem, found.network.tracks[0]
+    problem, branch = found.problem, found.graph.branches[0]
     size = len(problem.scales)
     weights, rest = 1 / problem.scales, origin[:size]
     if isinstance(problem, StructureProblem):
@@ -89,12 +89,12 @@ def _linear_up_to(found: Survey, origin: Array, rate: Array) -> float:
         wrong, moved = (np.abs((points[:, :size] - each) * weights).max(axis=1) for each in (linear, rest))
         return (wrong / np.maximum(moved, 1e-13))[:, None]
 
-    arcs = track.arcs()[: min(track.points, default=None)]
-    if not arcs or error(track.samples[0].point[None])[0, 0] > LINEAR_ENOUGH:
-        return track.samples[0].parameter
+    arcs = branch.arcs()[: min(branch.points, default=None)]
+    if not arcs or error(branch.samples[0].point[None])[0, 0] > LINEAR_ENOUGH:
+        return branch.samples[0].parameter
     for arc, reading in zip(arcs, read_arcs(error, arcs)[:, 0], strict=True):
         if reading[1] >= LINEAR_ENOUGH:
             return solve_for(
-                track.corrector, arc, passages(reading, LINEAR_ENOUGH)[0], error, 0, LINEAR_ENOUGH
+                branch.corrector, arc, passages(reading, LINEAR_ENOUGH)[0], error, 0, LINEAR_ENOUGH
             ).parameter
     return arcs[-1].right.parameter

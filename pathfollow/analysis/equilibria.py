@@ -7,7 +7,7 @@ import numpy as np
 
 from pathfollow.analysis.diagram.portrait import portrait
 from pathfollow.analysis.driver.guard import public_analysis, variables_problem
-from pathfollow.analysis.driver.plan import read_box
+from pathfollow.analysis.driver.settings import read_box
 from pathfollow.arrays import Array
 from pathfollow.models.model import Model
 from pathfollow.models.motion import MotionProblem

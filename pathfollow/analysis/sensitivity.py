@@ -7,14 +7,14 @@ import numpy as np
 
 from pathfollow.analysis.diagram.traced import traced
 from pathfollow.analysis.driver.guard import public_analysis
-from pathfollow.analysis.driver.plan import NO_RANGE, Plan, make_plan
 from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.driver.settings import NO_RANGE, TraceSettings, read_settings
 from pathfollow.analysis.points.koiter import Reduction
-from pathfollow.analysis.tracing.converged import converged_survey
-from pathfollow.analysis.tracing.survey import Survey
+from pathfollow.analysis.tracing.converged import converged_run
+from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.corrector import Corrector, Tally
-from pathfollow.continuation.core.stations import Critical
+from pathfollow.continuation.core.corrector import Corrector, WorkCounters
+from pathfollow.continuation.core.points import Critical
 from pathfollow.errors import InputError
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed
@@ -45,30 +45,32 @@ def sensitivity(
     takes the shape in its [imperfection] table, or its first buckling mode.
     """
     name, size, model = _amplitude(model, imperfection, amplitude)
-    tally, perfect = Tally(on_step=progress), model.with_parameters(**{name: 0})
-    plan = replace(make_plan(perfect, {}), at=[]).one_way()
-    if not (plan.width < np.inf or plan.bounds):
-        plan = replace(plan, stop_after=None, max_branches=4)
-    found, diagram = traced(perfect, plan, tally)
+    counters, perfect = WorkCounters(on_step=progress), model.with_parameters(**{name: 0})
+    settings = replace(read_settings(perfect, {}), at=[]).one_way()
+    if not (settings.width < np.inf or settings.bounds):
+        settings = replace(settings, stop_after=None, max_branches=4)
+    found, diagram = traced(perfect, settings, counters)
     found.check_stable_start()
-    critical = next(iter(found.first_tracks[0].points.values()), None)
+    critical = next(iter(found.first_branches[0].points.values()), None)
     if critical is None or not found.problem.conservative:
         raise InputError(
             "sensitivity: it needs a conservative system that loses its stability. Widen the range, or use sweep."
         )
-    problem = perfect._problem(plan.parameter, plan.span, found.halvings, name)
-    law, exponent = _koiter_law(problem, critical, _force_per_amplitude(problem, critical, size), tally)
+    problem = perfect._problem(settings.parameter, settings.span, found.halvings, name)
+    law, exponent = _koiter_law(problem, critical, _force_per_amplitude(problem, critical, size), counters)
     # An imperfect path is followed past its collapse, or as far as the perfect one went.
     reach = np.concatenate([branch.parameter for branch in diagram.branches])
-    span = plan.span if plan.width < np.inf else (float(reach.min()), float(reach.max()))
-    one = replace(plan, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False)
-    runs, warnings = [], [*model._doubts, *diagram.warnings]
+    span = settings.span if settings.width < np.inf else (float(reach.min()), float(reach.max()))
+    one = replace(
+        settings, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False
+    )
+    runs, warnings = [], [*model._input_warnings, *diagram.warnings]
     for share in sorted([*SHARES, *np.negative(SHARES).tolist()]):
         shown = abs(share) in DRAWN
         path = traced(
             model.with_parameters(**{name: share * size}),
             replace(one, stop_after=2) if shown else one,
-            tally,
+            counters,
         )[1]
         runs.append(
             Imperfect(share * size, _collapse(path), law(share * size), path.branches[0] if shown else None)
@@ -81,7 +83,7 @@ def sensitivity(
         and not imperfection
         and diagram.points[0].character != "stable-symmetric"
     ):
-        worst = _worst_shape(model, found, critical, size, one, tally)
+        worst = _worst_shape(model, found, critical, size, one, counters)
     return Sensitivity(
         title=model.name,
         imperfection=imperfection or "amplitude",
@@ -130,17 +132,19 @@ def _force_per_amplitude(problem: Problem, critical: Critical, size: float) -> A
 
 
 def _koiter_law(
-    problem: Problem, critical: Critical, force: Array, tally: Tally
+    problem: Problem, critical: Critical, force: Array, counters: WorkCounters
 ) -> tuple[Callable[[float], float | None], float | None]:
     """The collapse load from the reduced equation k Δλ ξ + c₂ξ² + c₃ξ³ + ρ ε = 0, and its power of ε."""
     load = critical.sample.parameter
-    if critical.multiplicity > 1 or critical.corner:
+    if critical.multiplicity > 1 or critical.kink:
         return lambda amplitude: None, None
     if critical.kind == "limit":
         mode = critical.modes[:, 0]
-        slope = -float(mode @ force) / float(mode @ problem.linearize(critical.sample.point).slope)
+        slope = -float(mode @ force) / float(
+            mode @ problem.linearize(critical.sample.point).parameter_derivative
+        )
         return lambda amplitude: load + slope * amplitude, 1.0
-    reduction = Reduction(problem, Corrector(problem, tally), critical)
+    reduction = Reduction(problem, Corrector(problem, counters), critical)
     character, (k, c2, c3, rho) = reduction.nature().character, reduction.normal_form(force)
     if character == "asymmetric":
         return (
@@ -155,7 +159,12 @@ def _koiter_law(
 
 
 def _worst_shape(
-    model: Structure, found: Survey, critical: Critical, size: float, plan: Plan, tally: Tally
+    model: Structure,
+    found: ContinuationRun,
+    critical: Critical,
+    size: float,
+    settings: TraceSettings,
+    counters: WorkCounters,
 ) -> WorstShape:
     """The mixture of the lowest modes that, for its root mean square, pushes hardest along the critical ones."""
     perfect = replace(model, imperfection={})._problem("load", NO_RANGE, found.halvings)
@@ -168,9 +177,9 @@ def _worst_shape(
     root = np.linalg.cholesky(shapes @ shapes.T + 1e-12 * np.eye(len(modes)))
     pushes = np.linalg.solve(root, np.array(forces))
     best = np.linalg.svd(pushes @ critical.modes)[0][:, 0]
-    if critical.multiplicity > 1 and not critical.corner:
+    if critical.multiplicity > 1 and not critical.kink:
         # Among several critical modes, the mixture down which the energy falls fastest matters most.
-        downhill = Reduction(found.problem, Corrector(found.problem, tally), critical).nature().downhill
+        downhill = Reduction(found.problem, Corrector(found.problem, counters), critical).nature().downhill
         best = best if downhill is None else pushes @ downhill
     weights = np.linalg.solve(root.T, best)
     own = np.linalg.norm(model._problem("load", NO_RANGE, found.halvings).imperfection_sketch()[1])
@@ -184,7 +193,7 @@ def _worst_shape(
     tried = []
     for table in tables:
         imperfect = replace(model, imperfection=table)  # type: ignore[arg-type]
-        points = converged_survey(imperfect, plan, tally).answer.network.points
+        points = converged_run(imperfect, settings, counters).answer.graph.points
         tried.append((next((point.sample.parameter for point in points), None), imperfect))
     collapse, imperfect = min(tried, key=lambda each: abs(each[0] or np.inf))
     return WorstShape(

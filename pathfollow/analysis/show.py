@@ -8,10 +8,10 @@ import numpy as np
 from scipy.linalg import null_space
 
 from pathfollow.analysis.driver.guard import public_analysis, variables_problem
-from pathfollow.analysis.driver.plan import NO_RANGE
+from pathfollow.analysis.driver.settings import NO_RANGE
 from pathfollow.analysis.linear.ritz import check_column, element_basis, polynomial_basis, trial_basis
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.corrector import Corrector, Tally
+from pathfollow.continuation.core.corrector import Corrector, WorkCounters
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.functions import to_float
 from pathfollow.models.model import Model
@@ -27,7 +27,7 @@ from pathfollow.structure.equilibrium.mechanism import Mechanism
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.equilibrium.shapes import Drawing
 from pathfollow.structure.loads.load import GROWING
-from pathfollow.structure.mesh.pose import Pose
+from pathfollow.structure.mesh.configuration import Configuration
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.matrices import freedom_labels, stiffness_method
 
@@ -56,7 +56,7 @@ def show(model: Model, *, matrices: bool = False, state: Mapping[str, Number] | 
 
 
 def _structure(model: Structure, matrices: bool, state: dict[str, float]) -> dict[str, Any]:
-    layout, slack = model._layout, model._slack
+    layout, zero_energy_mode = model._layout, model._zero_energy_mode
     problem = model._problem("load", NO_RANGE)
     counts = {"node": len(layout.nodes.names), "beam": len(layout.beams.ends)}
     for part in layout.parts:
@@ -68,14 +68,14 @@ def _structure(model: Structure, matrices: bool, state: dict[str, float]) -> dic
         "sketch": problem.sketch(),
         "notes": ["It is properly supported: no part can move without strain."],
     }
-    if slack:
-        drawing = Drawing(Pose.at_rest(slack.mesh, slack.mesh.dimensions()))
-        parts |= {"sketch": drawing.sketch(), "motion": drawing.change(slack.motion)}
+    if zero_energy_mode:
+        drawing = Drawing(Configuration.at_rest(zero_energy_mode.mesh, zero_energy_mode.mesh.mesh_data()))
+        parts |= {"sketch": drawing.sketch(), "motion": drawing.change(zero_energy_mode.motion)}
         try:
             if problem.is_loaded(GROWING):
-                problem.starts(Corrector(problem, Tally()), 1.0, (1,))
+                problem.starts(Corrector(problem, WorkCounters()), 1.0, (1,))
             else:
-                problem.preloaded(Tally())
+                problem.preloaded(WorkCounters())
             parts["notes"] = [
                 "It is slack at rest, as drawn, but its loads stiffen it at once, as they do a cable."
             ]
@@ -100,7 +100,7 @@ def _structure_state(
 ) -> Array:
     load, size = model._load if "load" in model.parameters else 0.0, problem.mesh.size
     if not state:
-        return np.append(problem.preloaded(Tally(), load)[:-1], load) if load else problem.rest()
+        return np.append(problem.preloaded(WorkCounters(), load)[:-1], load) if load else problem.rest()
     point = _with_state(problem.rest(load), labels, state)
     rotors = problem.mesh.rotors
     turns = (
@@ -166,7 +166,7 @@ def _hessian(problem: Problem, point: Array, labels: list[str]) -> dict[str, Mat
 
 def _energy(model: Model, matrices: bool, state: dict[str, float]) -> dict[str, Any]:
     problem = variables_problem(model, "show")
-    corrector, names = Corrector(problem, Tally()), problem.names
+    corrector, names = Corrector(problem, WorkCounters()), problem.names
     point = _with_state(problem.guess, names, state) if state else problem.first_equilibrium(corrector)
     unstable = problem.spectrum(*corrector.factorize(point), None, True).unstable
     place = series([f"{name} = {figure(value)}" for name, value in zip(names, point, strict=False)])

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pathfollow.analysis.driver.guard import public_analysis, variables_problem
-from pathfollow.analysis.driver.plan import choose_parameter
 from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.driver.settings import choose_parameter
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.jacobian import WHOLE_SIZE
 from pathfollow.continuation.core.system import OutsideDomain
@@ -58,8 +58,10 @@ def simulate(
         point[problem.names.index(key)] = model._constants.value(value, f"start.{key}")
     problem.guess = point  # conserved totals are held at its values
     with located("watch"):
-        names = listed(watch) if isinstance(watch, str) else list(watch or problem.telling(point[None], []))
-        gauge = problem.gauge(names)
+        names = (
+            listed(watch) if isinstance(watch, str) else list(watch or problem.default_watch(point[None], []))
+        )
+        monitor = problem.monitor(names)
     rate = _slowest_rate(problem, point)
     duration = (
         (RAMPED_DURATION if name else DURATION) / rate
@@ -81,7 +83,7 @@ def simulate(
     return History(
         title=model.name,
         time=times,
-        values=dict(zip(names, gauge(points).T, strict=True)),
+        values=dict(zip(names, monitor(points).T, strict=True)),
         ramp={name: points[:, -1]} if name else {},
         disturbance=disturbance,
         overdamped=problem.conservative,

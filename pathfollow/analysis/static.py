@@ -7,15 +7,15 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from pathfollow.analysis.driver.guard import public_analysis
-from pathfollow.analysis.driver.plan import NO_RANGE, Plan
 from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.driver.refinement import Refined, is_small, refined
+from pathfollow.analysis.driver.settings import NO_RANGE, TraceSettings
 from pathfollow.analysis.linear.buckling_load import LinearBuckling, buckling_load
 from pathfollow.analysis.tracing.agreement import SMALL
 from pathfollow.analysis.tracing.bars_on_path import bars_on_path
-from pathfollow.analysis.tracing.survey import Surveyor
+from pathfollow.analysis.tracing.run import StagedRun
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.models.model import Model
 from pathfollow.models.tables import keyword
@@ -61,21 +61,23 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
         )
     with located("theory"):
         chosen = cast(Theory, keyword(theory, get_args(Theory), "theory"))
-    tally = Tally(on_step=progress)
+    counters = WorkCounters(on_step=progress)
     if chosen != "nonlinear":
         model._check_stiff()
     buckling = (
         Refined(LinearBuckling())
-        if model._slack
-        else buckling_load(model, -1 if model._load < 0 else 1, tally)
+        if model._zero_energy_mode
+        else buckling_load(model, -1 if model._load < 0 else 1, counters)
     )
-    light = not model._slack and FAR_BELOW * abs(model._load) < abs(buckling.answer.factor or math.inf)
+    light = not model._zero_energy_mode and FAR_BELOW * abs(model._load) < abs(
+        buckling.answer.factor or math.inf
+    )
     safe: Statics | None = None
 
     def solve(halvings: int) -> Statics:
         nonlocal safe
         problem = model._problem("load", NO_RANGE, halvings)
-        reach = _Reach(None) if safe else _follow(problem, model._load, tally, light)
+        reach = _Reach(None) if safe else _follow(problem, model._load, counters, light)
         result = _solve(model, problem, chosen, reach, buckling.answer.factor)
         if light and chosen != "nonlinear" and not (result.warnings or problem.is_loaded(CONSTANT)):
             safe = result  # so near to linear, the nonlinear path need not be followed on finer meshes
@@ -121,7 +123,7 @@ def _solve(
         elif reach.point is not None and not reach.trouble:
             warnings += _against_nonlinear(state, problem.shape(reach.point))
     bar, unchecked = reach.bars.get("member_buckling"), reach.bars.get("unchecked_bars")
-    if not problem.slack and (theory != "nonlinear" or not bar):
+    if not problem.zero_energy_mode and (theory != "nonlinear" or not bar):
         bar, unchecked = by_linear_theory(linear, -1 if model._load < 0 else 1)
     mesh, dimension = problem.mesh, problem.mesh.layout.nodes.dimension
     return Statics(
@@ -145,37 +147,39 @@ def _solve(
     )
 
 
-def _follow(problem: StructureProblem, load: float, tally: Tally, light: bool) -> _Reach:
+def _follow(problem: StructureProblem, load: float, counters: WorkCounters, light: bool) -> _Reach:
     """A `light` load may be reached in one step, if the path and its eigenvalues allow."""
     try:
         if not (load and problem.is_loaded(GROWING)):
-            state = problem.preloaded(tally)
+            state = problem.preloaded(counters)
             return _Reach(np.append(state[:-1], load), None, " ".join(problem.warnings))
         span = min(load, 0), max(load, 0)
-        plan = Plan("load", span, (1 if load > 0 else -1,), stop_after=1, depth=0)
-        found = Surveyor(problem, replace(plan, least_steps=1) if light else plan, tally).first_paths()
+        settings = TraceSettings("load", span, (1 if load > 0 else -1,), stop_after=1, depth=0)
+        found = StagedRun(
+            problem, replace(settings, least_steps=1) if light else settings, counters
+        ).first_paths()
     except SolveError as error:
         return _Reach(None, None, str(error))
-    track = found.network.tracks[0]
-    if found.network.interrupted:
+    branch = found.graph.branches[0]
+    if found.graph.interrupted:
         raise KeyboardInterrupt
-    if problem.warnings or track.samples[0].unstable:
+    if problem.warnings or branch.samples[0].unstable:
         return _Reach(
-            track.samples[0].point,
+            branch.samples[0].point,
             0.0,
             " ".join(problem.warnings) or "it is unstable before any load is applied.",
         )
-    for point in track.points.values():
+    for point in branch.points.values():
         trouble = (
             f"the structure loses stability at load {point.sample.parameter:.6g} ({point.kind} point), "
             f"before it reaches {load:g}. Run trace to see what follows."
         )
         return _Reach(point.sample.point, point.sample.parameter, trouble, bars_on_path(found))
-    last = track.samples[-1]
+    last = branch.samples[-1]
     if math.isclose(last.parameter, load, rel_tol=1e-9):
         return _Reach(last.point, bars=bars_on_path(found))
     return _Reach(
-        last.point, None, f"at load {last.parameter:.6g} the nonlinear path {END_MEANINGS[track.end]}."
+        last.point, None, f"at load {last.parameter:.6g} the nonlinear path {END_MEANINGS[branch.end]}."
     )
 
 

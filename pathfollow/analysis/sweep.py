@@ -12,7 +12,7 @@ import numpy as np
 
 from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.journal import Journal
-from pathfollow.analysis.driver.plan import NO_RANGE, make_plan
+from pathfollow.analysis.driver.settings import NO_RANGE, read_settings
 from pathfollow.analysis.driver.workers import WorkersLost, results_of
 from pathfollow.analysis.tracing.first_loss import first_loss
 from pathfollow.errors import InputError, SolveError, located
@@ -72,7 +72,7 @@ def sweep(
     to the `journal` file as it ends, and the same sweep resumes from there. `progress` is told how
     many runs are done, and how many there are. A case may have a `label`, which names its rows.
     """
-    parameter = make_plan(model, {}).parameter
+    parameter = read_settings(model, {}).parameter
     if bool(random) == bool(over or cases) or (workers is not None and workers < 1):
         raise InputError("sweep: say what to run, with --over NAME=A,B or --cases FILE, or else --random N.")
     job = _Job(_for_random(model, amplitude), seed) if random else _Job(model, None)
@@ -128,7 +128,7 @@ def sweep(
         planned=len(sets),
         runs=rows_in_order,
         knock_down=knock_down,
-        warnings=[*job.model._doubts, *warnings],
+        warnings=[*job.model._input_warnings, *warnings],
     )
 
 

@@ -4,9 +4,9 @@ from typing import Unpack
 
 from pathfollow.analysis.diagram.traced import traced
 from pathfollow.analysis.driver.guard import public_analysis
-from pathfollow.analysis.driver.plan import make_plan
 from pathfollow.analysis.driver.progress import Announce, Progress
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.analysis.driver.settings import read_settings
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.results.diagram import Diagram
 
@@ -17,7 +17,7 @@ def trace(
     *,
     progress: Progress | None = None,
     announce: Announce | None = None,
-    **settings: Unpack[TraceTable],
+    **options: Unpack[TraceTable],
 ) -> Diagram:
     """Follow the equilibrium paths of a model, and locate and classify their critical points.
 
@@ -28,4 +28,4 @@ def trace(
 
         diagram = pathfollow.trace(pathfollow.load("lee-frame"), announce=print)
     """
-    return traced(model, make_plan(model, settings), Tally(on_step=progress), announce)[1]
+    return traced(model, read_settings(model, options), WorkCounters(on_step=progress), announce)[1]

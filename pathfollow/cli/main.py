@@ -186,7 +186,7 @@ def convert(model: str, out: Path, step: str | None, dialect: str | None) -> Non
         *loaded._reading.notes,
         sep="\n",
     )
-    for warning in loaded._doubts:
+    for warning in loaded._input_warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
 

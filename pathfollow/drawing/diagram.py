@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from pathfollow.arrays import Array
 from pathfollow.drawing.dynamics import orbit_figure, vibration_figure
-from pathfollow.drawing.paths import View, plot_paths, telling_axes
+from pathfollow.drawing.paths import View, default_axes, plot_paths
 from pathfollow.drawing.structure import aspect, draw_mode, draw_shape, magnification
 from pathfollow.drawing.style import (
     BLUE,
@@ -47,7 +47,7 @@ def locus_figures(locus: Locus) -> dict[str, Figure | None]:
 
 
 def _paths(diagram: Diagram) -> Figure:
-    views = [View(diagram, **{"y" if diagram.dynamic else "x": name}) for name in telling_axes(diagram)]
+    views = [View(diagram, **{"y" if diagram.dynamic else "x": name}) for name in default_axes(diagram)]
     views = [View(diagram), *views[1:]] if diagram._driven else views
     shapes = _shapes(diagram)
     widths = [6.6 if len(views) == 1 else 10.0, *([2.8] if shapes else [])]

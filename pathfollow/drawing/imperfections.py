@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pathfollow.drawing.paths import View, telling_axes
+from pathfollow.drawing.paths import View, default_axes
 from pathfollow.drawing.structure import draw_mode
 from pathfollow.drawing.style import (
     BLUE,
@@ -120,7 +120,7 @@ def sensitivity_figures(result: Sensitivity) -> dict[str, Figure | None]:
     figure = new_figure(13.5 if result.worst else 10, 4.8, f"{result.title}: imperfection sensitivity")
     axes = panels(figure, 3 if result.worst else 2, 3)
     draw_sensitivity(result, axes[0])
-    view = View(result.perfect, telling_axes(result.perfect)[-1])
+    view = View(result.perfect, default_axes(result.perfect)[-1])
     view.draw(axes[1])
     limits = axes[1].get_xlim(), axes[1].get_ylim()
     for path in (run.path for run in result.runs if run.path):

@@ -38,7 +38,7 @@ def plot_paths(diagram: Diagram, ax: Axes | None, x: str | None = None, y: str |
     return ax
 
 
-def telling_axes(diagram: Diagram) -> list[str]:
+def default_axes(diagram: Diagram) -> list[str]:
     """The first watched quantity that moves and, if that one does not show the buckle, one that does."""
     reach = {name: max(np.ptp(branch.values[name]) for branch in diagram.branches) for name in diagram.watch}
     moving = [name for name in diagram.watch if reach[name] > 1e-6 * max(reach.values())] or diagram.watch
@@ -54,7 +54,7 @@ class View:
 
     def __init__(self, diagram: Diagram, x: str | None = None, y: str | None = None) -> None:
         self.diagram, names = diagram, [diagram.parameter, *diagram.watch]
-        shown = diagram.watch[0] if isinstance(diagram, Locus) else telling_axes(diagram)[0]
+        shown = diagram.watch[0] if isinstance(diagram, Locus) else default_axes(diagram)[0]
         # Loads are drawn upward, and the parameter of a dynamical system across.
         usual = [diagram.parameter, shown] if diagram.dynamic else [shown, diagram.parameter]
         if diagram._driven:  # a test rig's curve: the force against the movement

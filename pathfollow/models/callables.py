@@ -11,7 +11,7 @@ from scipy import sparse
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.system import OutsideDomain
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError, unknown
 from pathfollow.formula.functions import number, to_float
 from pathfollow.formula.scope import Scope
@@ -161,12 +161,12 @@ class Calls:
             / steps
         )
 
-    def slope(self, point: Array) -> Array:
+    def parameter_derivative(self, point: Array) -> Array:
         step = np.zeros(len(point))
         step[-1] = 1e-2 * SPACING * self.parameter_scale
         return (self.vector(point + step) - self.vector(point - step)) / (2 * step[-1])
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
+    def monitor(self, names: Sequence[str]) -> Monitor:
         columns = {name: index for index, name in enumerate([*self.names, self.parameter])}
         for name in names:
             if name not in columns and name not in self._quantities:

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.kernel import gradient
@@ -108,8 +108,8 @@ class EnergyProblem(VariablesProblem):
     def derivatives(self, points: Array) -> tuple[Array, Array]:
         return self._compiled(points)
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
-        return self._formulas.gauge(names, energy=self._energy)
+    def monitor(self, names: Sequence[str]) -> Monitor:
+        return self._formulas.monitor(names, energy=self._energy)
 
     @cached_property
     def _energies(self) -> Callable[[Array], Array]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError, unknown
 from pathfollow.formula.functions import Expression, number, symbol
 from pathfollow.formula.kernel import Kernel, SeriesKernel
@@ -74,7 +74,7 @@ class Formulas:
 
         return evaluate
 
-    def gauge(self, names: Sequence[str], **more: Expression) -> Gauge:
+    def monitor(self, names: Sequence[str], **more: Expression) -> Monitor:
         known = {**more, **self.scope}
         for name in names:
             if name not in known:

@@ -61,7 +61,7 @@ class EnergyCalls(Calls, VariablesProblem):
     def linearize(self, point: Array) -> Assembled:
         hessian: Any = self.matrix(point)
         matrix = self._assembler.symmetric(hessian if sparse.issparse(hessian) else (hessian + hessian.T) / 2)
-        return Assembled(point, self.vector(point), self.slope(point), matrix)
+        return Assembled(point, self.vector(point), self.parameter_derivative(point), matrix)
 
     def check_gradient(self, point: Array, step: Array) -> None:
         terms = self.vector(point) * step[:-1]

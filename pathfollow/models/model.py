@@ -157,7 +157,7 @@ class Model(ABC):
         return False
 
     @property
-    def _doubts(self) -> list[str]:
+    def _input_warnings(self) -> list[str]:
         """Warnings of what is allowed, but probably not meant."""
         return list(self._reading.warnings)
 

@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.kernel import gradient
@@ -122,10 +122,10 @@ class MotionProblem(FlowProblem):
         """A point of the variables alone, with rates of zero."""
         return np.insert(point, self.count, np.zeros(self.count))
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
-        return self._formulas.gauge(names, energy=self._energy)
+    def monitor(self, names: Sequence[str]) -> Monitor:
+        return self._formulas.monitor(names, energy=self._energy)
 
-    def telling(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
+    def default_watch(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
         return self.names[: self.count]
 
     def hessian(self, point: Array) -> Array:

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.jacobian import WHOLE_SIZE
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError
 from pathfollow.formula.functions import Expression
 from pathfollow.models.formulas import CompiledResidual, FormulaModel, Formulas
@@ -73,8 +73,8 @@ class OdeProblem(FlowProblem):
         )
         return values[:size], jacobian[:, :-1], np.ravel(jacobian[:, [-1]].toarray())
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
-        return self._formulas.gauge(names)
+    def monitor(self, names: Sequence[str]) -> Monitor:
+        return self._formulas.monitor(names)
 
     @cached_property
     def _expand(self) -> Callable[[Array, Array, Array], Array]:

@@ -54,7 +54,7 @@ class OdeCalls(Calls, FlowProblem):
         jacobian = self.matrix(point)
         if sparse.issparse(jacobian) and len(point) <= WHOLE_SIZE // 3:
             jacobian = jacobian.toarray()
-        return self.vector(point), jacobian, self.slope(point)
+        return self.vector(point), jacobian, self.parameter_derivative(point)
 
     def residual(self, point: Array) -> Array:
         return super().residual(point) if len(self.totals) else self.vector(point)

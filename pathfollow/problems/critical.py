@@ -14,20 +14,20 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.branching.nullspace import leading_unknowns
+from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.stations import Critical
 from pathfollow.continuation.core.system import Linearization
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General, invariant_pair
-from pathfollow.problems.problem import Gauged, Problem
+from pathfollow.problems.problem import Monitored, Problem
 
 NUDGE = 1e-5  # of the natural scales, for central differences
 MISPLACED = 4  # the spring is moved once its mode is this much larger elsewhere
 
 
-class CriticalCurve(Gauged):
+class CriticalCurve(Monitored):
     locates = False
 
     def __init__(self, base: Problem, critical: Critical, second: str, width: float) -> None:
@@ -72,9 +72,9 @@ class CriticalCurve(Gauged):
     ) -> Spectrum:
         return Spectrum(0, np.empty(0), np.empty((len(self.scales), 0)), 1 / self.scales)
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
+    def monitor(self, names: Sequence[str]) -> Monitor:
         own = {self.parameter: lambda point: point[-1], "frequency": lambda point: np.sqrt(max(point[-2], 0))}
-        inner = self.base.gauge([self.base.parameter if name in own else name for name in names])
+        inner = self.base.monitor([self.base.parameter if name in own else name for name in names])
 
         def read(point: Array) -> list[float]:
             self.base.set_second(point[-1])
@@ -94,7 +94,7 @@ def _pulled(linearization: Linearization, adjoint: Array) -> Array:
         if isinstance(matrix, General)
         else linearization.apply(adjoint[:, None])[:, 0]
     )
-    return np.append(row, adjoint @ linearization.slope)
+    return np.append(row, adjoint @ linearization.parameter_derivative)
 
 
 class CriticalLinearization(Linearization):
@@ -126,7 +126,7 @@ class CriticalLinearization(Linearization):
         ahead, behind = curve.at(point, 0.0, step), curve.at(point, 0.0, -step)
         self._drift = (ahead.advance(nothing) - behind.advance(nothing)) / (2 * step)
         growth = np.subtract(*(values(curve.at(point, s * self._drift, s)) for s in (step, -step)))
-        self.slope = np.append(ahead.residual - behind.residual, growth) / (2 * step)
+        self.parameter_derivative = np.append(ahead.residual - behind.residual, growth) / (2 * step)
         self.rows = np.array([sum(row(w, d) for w, d in terms) for terms in equations])
         # A structure's carried strains are about to take their true values.
         trued = (
@@ -135,7 +135,7 @@ class CriticalLinearization(Linearization):
             else inner
         )
         self.residual = np.append(inner.residual + point[-3] * curve.force, values(trued))
-        self.columns = np.column_stack([inner.slope, *[curve.force] * curve.unfolded])
+        self.columns = np.column_stack([inner.parameter_derivative, *[curve.force] * curve.unfolded])
         self.rows = np.pad(self.rows, ((0, 0), (0, curve.unfolded)))
         self.matrix = _Augmented(self)  # type: ignore[assignment]
 
@@ -164,7 +164,7 @@ class CriticalLinearization(Linearization):
                 break
             curve.place_spring(self.mode, self.adjoint)
         onward = (
-            [[(self.adjoint, np.append(-self.factorization.solve(self.inner.slope), 1))]]
+            [[(self.adjoint, np.append(-self.factorization.solve(self.inner.parameter_derivative), 1))]]
             if curve.unfolded
             else []
         )

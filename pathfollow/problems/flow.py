@@ -14,13 +14,13 @@ from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.jacobian import (
     WHOLE_SIZE,
     ComplexSpectrum,
+    critical_modes_of,
     eigenpairs,
     is_mirrored,
-    softening_of,
 )
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.stations import Sample
-from pathfollow.continuation.core.system import Linearization, OutsideDomain, Softening
+from pathfollow.continuation.core.system import CriticalModes, Linearization, OutsideDomain
 from pathfollow.continuation.stepping.start import hold_parameter, natural_metric
 from pathfollow.linalg.factorization import Assembler, Factorization
 from pathfollow.linalg.general import General
@@ -101,12 +101,12 @@ class FlowProblem(VariablesProblem):
         kept = self._not_held(values)
         return ComplexSpectrum.of(values[kept], vectors[:, kept], 1 / self.scales, self.reversible)
 
-    def softening(
+    def critical_modes(
         self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> Softening:
+    ) -> CriticalModes:
         if not isinstance(linearization.matrix, General):
-            return super().softening(linearization, spectrum, chosen, zero)
-        return softening_of(linearization.matrix, spectrum, chosen, zero, self.scales, self.force_scales)
+            return super().critical_modes(linearization, spectrum, chosen, zero)
+        return critical_modes_of(linearization.matrix, spectrum, chosen, zero, self.scales, self.force_scales)
 
     def eigenvalues(self, point: Array) -> Array:
         """Those of ∂f/∂y, the least stable first."""
@@ -123,7 +123,7 @@ class FlowProblem(VariablesProblem):
         values = self.eigenvalues(point)
         return {"growth_rates": values.real[:MOST_RATES], "frequencies": np.abs(values.imag[:MOST_RATES])}
 
-    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[Sample]]:
+    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
         point = self.first_equilibrium(corrector)
         self.reversible = len(self.names) <= WHOLE_SIZE and self._is_undamped(corrector, point)
         return self.starts_at(corrector, point, width, directions)

@@ -13,16 +13,16 @@ from numpy.polynomial import legendre
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.jacobian import ComplexSpectrum, softening_of
+from pathfollow.continuation.core.jacobian import ComplexSpectrum, critical_modes_of
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import Linearization, Softening
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.core.system import CriticalModes, Linearization
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.linalg.eigen import chirps
 from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General
 from pathfollow.linalg.periodic_schur import LARGEST_EXPONENT, product_eigenvalues
 from pathfollow.problems.flow import FlowProblem
-from pathfollow.problems.problem import Gauged
+from pathfollow.problems.problem import Monitored
 from pathfollow.problems.variables import Assembled
 
 DEGREE = 7
@@ -94,7 +94,7 @@ class _Collocated(Assembled):
     """At each interval's Gauss points, times its duration."""
 
 
-class Orbits(Gauged):
+class Orbits(Monitored):
     """`reference` is an orbit's state at the nodes: it fixes the phase, and its amplitude the scales."""
 
     perfect = 1e-5  # the mesh breaks an orbit's symmetry by its own error
@@ -213,11 +213,13 @@ class Orbits(Gauged):
     def force_scales(self) -> Array:
         return self.scales
 
-    def softening(
+    def critical_modes(
         self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> Softening:
+    ) -> CriticalModes:
         assert isinstance(linearization.matrix, General)
-        return softening_of(linearization.matrix, spectrum, chosen, min(zero, 1e-3), self.scales, self.scales)
+        return critical_modes_of(
+            linearization.matrix, spectrum, chosen, min(zero, 1e-3), self.scales, self.scales
+        )
 
     def roughness(self, point: Array) -> Array:
         """For each interval, into how many it should be cut to be accurate."""
@@ -240,13 +242,13 @@ class Orbits(Gauged):
 
         return Orbits(self.flow, edges, self.at(point, node_times(edges))), carried
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
+    def monitor(self, names: Sequence[str]) -> Monitor:
         """ "period", and for any quantity x of the flow its mean "x", "x.min" and "x.max"."""
         parts = [
             name.rpartition(".") if name.rpartition(".")[2] in EXTREMES else (name, "", "") for name in names
         ]
         plain = list(dict.fromkeys(name for name, _, _ in parts if name not in ("period", self.parameter)))
-        of_flow = self.flow.gauge(plain or [self.parameter])
+        of_flow = self.flow.monitor(plain or [self.parameter])
         times = _gauss_times(self.edges)
         shares = np.outer(np.diff(self.edges), _WEIGHTS / 2).ravel()
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector
-from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.system import System
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.continuation.stepping.start import equilibrium_near, first_sample
 from pathfollow.results.records.sketch import MeshSummary, Sketch
 
@@ -21,29 +21,29 @@ REACH = 3e-3  # of the natural scales: the stencil's spacing, where round-off an
 ROUND_OFF = 1e-12  # of the natural scales, in a computed state
 
 
-class Gauged(System):
+class Monitored(System):
     """A system whose quantities can be read by name."""
 
     parameter: str
     parameter_scale: float
 
     @abstractmethod
-    def gauge(self, names: Sequence[str]) -> Gauge:
+    def monitor(self, names: Sequence[str]) -> Monitor:
         """Reads the named quantities; raises InputError for a name that is unknown."""
 
     def displaced(self, point: Array, move: Array) -> Array:
-        """The point with its unknowns moved, as far as a gauge can tell."""
+        """The point with its unknowns moved, as far as a monitor can tell."""
         return point + np.append(move, np.zeros(len(point) - len(move)))
 
-    def resolution(self, gauge: Gauge, point: Array, share: float = ROUND_OFF) -> Array:
-        """How much each of the gauge's quantities changes when the unknowns move by a share of their scales."""
+    def resolution(self, monitor: Monitor, point: Array, share: float = ROUND_OFF) -> Array:
+        """How much each of the monitor's quantities changes when the unknowns move by a share of their scales."""
         chirps = np.sin(np.arange(1, len(self.scales) + 1) ** 2 * np.array([[1.4], [1.7]]))
         moves = REACH * chirps * np.where(np.isfinite(self.scales), self.scales, 0)
-        values = gauge(np.array([point, *(self.displaced(point, move) for move in moves)]))
+        values = monitor(np.array([point, *(self.displaced(point, move) for move in moves)]))
         return np.nan_to_num(share / REACH * np.fmax(*np.abs(values[1:] - values[0])))
 
 
-class Problem(Gauged):
+class Problem(Monitored):
     guess: Array
     """A point at or near the first equilibrium."""
     warnings: list[str]
@@ -52,7 +52,7 @@ class Problem(Gauged):
     """The energy is linear in the parameter, so a displacement does work with it."""
 
     @abstractmethod
-    def telling(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
+    def default_watch(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
         """The quantities most worth watching, given rows of points and some (point, mode) pairs."""
 
     def energy(self, point: Array) -> float:
@@ -72,13 +72,13 @@ class Problem(Gauged):
         """At an equilibrium, whichever of "frequencies", "growth_rates" and "stiffnesses" the model has."""
         return {}
 
-    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[Sample]]:
+    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
         """For each direction, the samples that its path begins with."""
         return self.starts_at(corrector, self.first_equilibrium(corrector), width, directions)
 
     def starts_at(
         self, corrector: Corrector, point: Array, width: float, directions: Sequence[int]
-    ) -> list[list[Sample]]:
+    ) -> list[list[PathPoint]]:
         first = first_sample(corrector, point, width, directions[0])
         return [[first], [first.reversed()]][: len(directions)]
 

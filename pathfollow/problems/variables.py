@@ -31,7 +31,7 @@ class Assembled(Linearization):
     matrix: Symmetric | General
 
     def __init__(self, point: Array, residual: Array, slope: Array, matrix: Symmetric | General) -> None:
-        self.point, self.residual, self.slope, self.matrix = point, residual, slope, matrix
+        self.point, self.residual, self.parameter_derivative, self.matrix = point, residual, slope, matrix
 
     def apply(self, vectors: Array) -> Array:
         return self.matrix.apply(vectors)
@@ -57,7 +57,7 @@ class VariablesProblem(Problem):
             with suppress(OutsideDomain):
                 here = self.linearize(point)
                 residuals[row] = here.residual
-                jacobians[row] = np.column_stack([here.matrix.to_dense(), here.slope])
+                jacobians[row] = np.column_stack([here.matrix.to_dense(), here.parameter_derivative])
         return residuals, jacobians
 
     def residual(self, point: Array) -> Array:
@@ -87,7 +87,7 @@ class VariablesProblem(Problem):
     def energies(self, points: Array) -> Array:
         return np.array([self.energy(point) for point in points])
 
-    def telling(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
+    def default_watch(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
         if len(self.names) <= MOST_WATCHED:
             return self.names
         moved = np.ptp(states[:, :-1], axis=0) / self.scales

@@ -8,11 +8,11 @@ from pathfollow.arrays import Indices
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number
 from pathfollow.structure.equilibrium.imperfection import buckling_modes, shapes_of
-from pathfollow.structure.equilibrium.mechanism import Slack, find_slack
+from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode, find_zero_energy_mode
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.input import tables
 from pathfollow.structure.mesh.assembly import Assembly
-from pathfollow.structure.mesh.doubts import doubts
+from pathfollow.structure.mesh.input_warnings import input_warnings
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.mesh.mesh import Mesh, choose_divisions
 
@@ -46,8 +46,8 @@ class Structure(Model):
         return Layout(self, None)
 
     @cached_property
-    def _slack(self) -> Slack | None:
-        return find_slack(self._layout)
+    def _zero_energy_mode(self) -> ZeroEnergyMode | None:
+        return find_zero_energy_mode(self._layout)
 
     @property
     def _load(self) -> float:
@@ -59,18 +59,18 @@ class Structure(Model):
         return not self._layout.beams.divisions.all()
 
     @cached_property
-    def _doubts(self) -> list[str]:
-        return [*self._reading.warnings, *doubts(self._layout, self.sections)]
+    def _input_warnings(self) -> list[str]:
+        return [*self._reading.warnings, *input_warnings(self._layout, self.sections)]
 
     def _check(self) -> None:
         self._layout  # noqa: B018  Reading the tables checks them.
 
     def _check_stiff(self) -> None:
         """Linear theory knows nothing of a cable's stiffening."""
-        if self._slack:
+        if self._zero_energy_mode:
             cable = " If it is a cable, which its load stiffens, use trace or the nonlinear theory."
             pinned = len(self._layout.members) > len(self._layout.beams.ends)
-            raise self._slack.error(cable if pinned else "")
+            raise self._zero_energy_mode.error(cable if pinned else "")
 
     def _problem(
         self,
@@ -85,7 +85,7 @@ class Structure(Model):
         layout = Layout(self, traced) if traced else self._layout
         assembly = Assembly(Mesh(layout, choose_divisions(layout, refinement, enough)))
         if layout.imperfection:
-            perfect = StructureProblem(assembly, "load", span, self._load, self._slack)
+            perfect = StructureProblem(assembly, "load", span, self._load, self._zero_energy_mode)
             modes = buckling_modes(perfect, max(layout.imperfection.modes))
             assembly.mesh.imperfection = shapes_of(perfect, layout.imperfection, modes)
-        return StructureProblem(assembly, parameter, span, self._load, self._slack)
+        return StructureProblem(assembly, parameter, span, self._load, self._zero_energy_mode)

@@ -19,9 +19,9 @@ def test_the_judge_notices_a_false_state_and_a_missed_point(monkeypatch):
 
     def careless(*arguments):
         found, diagram = honest(*arguments)
-        track = found.first_tracks[0]
-        track.samples[2] = replace(track.samples[2], point=track.samples[2].point * 1.001)
-        del track.points[min(track.points)]
+        branch = found.first_branches[0]
+        branch.samples[2] = replace(branch.samples[2], point=branch.samples[2].point * 1.001)
+        del branch.points[min(branch.points)]
         return found, diagram
 
     monkeypatch.setattr(judge, "traced", careless)

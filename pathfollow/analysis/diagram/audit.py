@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from pathfollow.continuation.core.derived import Sprung
-from pathfollow.continuation.stepping.track import Track
+from pathfollow.continuation.core.derived import AnchoredSystem
+from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.results.records.ends import END_MEANINGS, UNFINISHED, End
 
 
-def audit(legs: Sequence[Track], end: End, number: int, name: str) -> Iterator[str]:
-    """Warnings about one branch, which may have been traced in several legs."""
+def audit(segments: Sequence[TracedBranch], end: End, number: int, name: str) -> Iterator[str]:
+    """Warnings about one branch, which may have been traced in several segments."""
     states = [
-        (sample, position in leg.points or (position == 0 and leg.origin is not None))
-        for leg in legs
-        for position, sample in enumerate(leg.samples)
+        (sample, position in segment.points or (position == 0 and segment.origin is not None))
+        for segment in segments
+        for position, sample in enumerate(segment.samples)
     ]
     for (left, at_left), (right, at_right) in pairwise(states):
         if left.unstable != right.unstable and not (at_left or at_right):
@@ -21,23 +21,23 @@ def audit(legs: Sequence[Track], end: End, number: int, name: str) -> Iterator[s
                 f"on branch {number} the unstable count goes from {left.unstable} to {right.unstable} near "
                 f"{name} = {right.parameter:g}, but no critical point could be located there."
             )
-    for point in (each for leg in legs for each in leg.points.values()):
+    for point in (each for segment in segments for each in segment.points.values()):
         if (change := abs(point.after - point.before)) > point.modes.shape[1]:
             yield (
                 f"on branch {number} the unstable count changes by {change} at {name} = "
                 f"{point.sample.parameter:g}, but only {point.modes.shape[1]} of those modes were found."
             )
-    for parameter in (each for leg in legs for each in leg.grazes):
+    for parameter in (each for segment in segments for each in segment.zero_touches):
         yield (
             f"on branch {number} an eigenvalue touches zero near {name} = {parameter:g} without crossing: "
             "there may be a degenerate critical point."
         )
-    if isinstance(system := legs[0].corrector.system, Sprung):
+    if isinstance(system := segments[0].corrector.system, AnchoredSystem):
         for sample in [sample for sample, _ in states if system.strays(sample.point)][:1]:
             yield (
                 f"branch {number} was followed as one of a cone, but its neutral mode is not exactly so: "
                 f"from {name} = {sample.parameter:g} on, it takes a force to hold it there."
             )
     if end in (*UNFINISHED, "budget"):
-        cause = f" ({legs[-1].failure})" if legs[-1].failure else ""
+        cause = f" ({segments[-1].failure})" if segments[-1].failure else ""
         yield f"branch {number} is unfinished: at {name} = {states[-1][0].parameter:g} it {END_MEANINGS[end]}{cause}."

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from pathfollow.analysis.points.marks import find_marks
-from pathfollow.analysis.tracing.survey import Survey
+from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array, rounded
 from pathfollow.models.callables import Calls
 from pathfollow.problems.variables import VariablesProblem
@@ -17,23 +17,23 @@ SCENES, ARROWS = 21, 17  # values of the parameter, and arrows along each axis, 
 MARGIN = 0.12  # of the equilibria's extent
 
 
-def landscape(survey: Survey) -> Landscape | None:
-    problem, network = survey.problem, survey.network
+def landscape(run: ContinuationRun) -> Landscape | None:
+    problem, graph = run.problem, run.graph
     if not (isinstance(problem, VariablesProblem) and problem.conservative) or len(problem.names) not in GRID:
         return None
-    states = np.array([sample.point for track in network.tracks for sample in track.samples])
+    states = np.array([sample.point for branch in graph.branches for sample in branch.samples])
     low, high = states[:, -1].min(), states[:, -1].max()
     critical = sorted(
-        {f"{p.sample.parameter:.8g}": p.sample.parameter for p in list(network.points)[:2]}.values()
+        {f"{p.sample.parameter:.8g}": p.sample.parameter for p in list(graph.points)[:2]}.values()
     )
     cuts = [low, *critical, high]
     between = [(a + b) / 2 for a, b in pairwise(cuts) if b - a > 1e-6 * (high - low)]
     levels = sorted(between + critical) if critical else np.linspace(low, high, MOST_LEVELS - 1).tolist()
     found = [
-        [mark.sample for mark in find_marks(problem, network, [(problem.parameter, level)])[0]]
+        [mark.sample for mark in find_marks(problem, graph, [(problem.parameter, level)])[0]]
         for level in levels
     ]
-    for point in network.points:
+    for point in graph.points:
         for level, samples in zip(levels, found, strict=True):
             samples += [point.sample] if np.isclose(point.sample.parameter, level, rtol=1e-8, atol=0) else []
     axes, grid = _grid(problem, states, GRID[len(problem.names)])
@@ -58,16 +58,16 @@ def _grid(problem: VariablesProblem, states: Array, count: int) -> tuple[Array, 
     return axes, np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
-def scenery(survey: Survey) -> Scenery | None:
+def field_grid(run: ContinuationRun) -> Scenery | None:
     """Only for formulas: Python functions would take longer over this than over the trace."""
-    problem = survey.problem
+    problem = run.problem
     if (
         not isinstance(problem, VariablesProblem)
         or isinstance(problem, Calls)
         or len(problem.names) not in GRID
     ):
         return None
-    states = np.array([sample.point for track in survey.network.tracks for sample in track.samples])
+    states = np.array([sample.point for branch in run.graph.branches for sample in branch.samples])
     axes, grid = _grid(
         problem,
         states,

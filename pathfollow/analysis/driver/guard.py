@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from pathfollow.analysis.driver.plan import NO_RANGE
+from pathfollow.analysis.driver.settings import NO_RANGE
 from pathfollow.continuation.core.corrector import Rejected
 from pathfollow.continuation.core.system import OutsideDomain
 from pathfollow.errors import InputError, SolveError, located
@@ -62,7 +62,7 @@ def public_analysis(analyse: Analysis) -> Analysis:
         with analysing(model):
             given = {key: model._respelt(x) if key in NAMING else x for key, x in settings.items()}
             result = analyse(model, **given)
-            return replace(result, warnings=list(dict.fromkeys([*model._doubts, *result.warnings])))
+            return replace(result, warnings=list(dict.fromkeys([*model._input_warnings, *result.warnings])))
 
     return cast(Analysis, guarded)
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pathfollow.analysis.driver.plan import NO_RANGE
 from pathfollow.analysis.driver.refinement import Refined, refined
+from pathfollow.analysis.driver.settings import NO_RANGE
 from pathfollow.arrays import Array, Indices
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.mesh.mesh import choose_divisions
 from pathfollow.structure.model import Structure
@@ -27,7 +27,7 @@ class LinearBuckling:
         return cls(factor, shell_error(theory, factor, mode) if factor else None)
 
 
-def buckling_load(model: Structure, sign: int, tally: Tally) -> Refined[LinearBuckling]:
+def buckling_load(model: Structure, sign: int, counters: WorkCounters) -> Refined[LinearBuckling]:
     """The first mesh tells how finely each member must be divided."""
     enough: Indices | None = None
     found, last = LinearBuckling(), None
@@ -37,7 +37,7 @@ def buckling_load(model: Structure, sign: int, tally: Tally) -> Refined[LinearBu
         divisions = choose_divisions(model._layout, halvings, enough)
         if last is None or (divisions != last).any():
             theory = LinearTheory(model._problem("load", NO_RANGE, halvings, enough=enough))
-            found, last = LinearBuckling.of(theory, *theory.first_mode(sign, tally)), divisions
+            found, last = LinearBuckling.of(theory, *theory.first_mode(sign, counters)), divisions
             if enough is None and model._refinable:
                 enough = enough_divisions(theory, found.factor or sign * theory.ceiling())
         return found

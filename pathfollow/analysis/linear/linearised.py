@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.corrector import Corrector, Tally
+from pathfollow.continuation.core.corrector import Corrector, WorkCounters
 from pathfollow.continuation.stepping.start import equilibrium_near
 from pathfollow.errors import InputError
 from pathfollow.linalg.factorization import Pattern
@@ -22,10 +22,10 @@ def linearised(problem: Problem) -> tuple[Array, Array, Pencil]:
         raise InputError(
             "linear buckling needs forces that have a potential, and this model's do not. Use trace."
         )
-    corrector = Corrector(problem, Tally())
+    corrector = Corrector(problem, WorkCounters())
     start = equilibrium_near(corrector, problem.guess)
     linearization = problem.linearize(start)
-    tangent = np.append(-linearization.matrix.factorize().solve(linearization.slope), 1.0)
+    tangent = np.append(-linearization.matrix.factorize().solve(linearization.parameter_derivative), 1.0)
     stiffness = linearization.matrix.to_sparse()
     step = SPACING / np.abs(tangent / np.append(problem.scales, problem.parameter_scale)).max()
     for _ in range(2):  # the second time over a span that changes the stiffness by more than round-off

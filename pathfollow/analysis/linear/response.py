@@ -9,8 +9,10 @@ from pathfollow.results.records.paths import Response
 
 def first_order(problem: Problem, names: list[str], points: Array, rest: Array) -> Response:
     """The watched quantities to the first order in each point's distance from rest."""
-    gauge, offsets = problem.gauge(names), points - rest
+    monitor, offsets = problem.monitor(names), points - rest
     size = len(problem.scales)
     step = 1e-6 / max(np.abs(offsets[:, :size] / problem.scales).max(), 1e-3)
-    values = gauge(rest[None]) + (gauge(rest + step * offsets) - gauge(rest - step * offsets)) / (2 * step)
+    values = monitor(rest[None]) + (monitor(rest + step * offsets) - monitor(rest - step * offsets)) / (
+        2 * step
+    )
     return Response(points[:, -1], dict(zip(names, values.T, strict=True)))

@@ -29,7 +29,7 @@ class Fields:
     """A deflection's forces. The shear and the residual have a row free of the load, and one for unit load."""
 
     deflection: Array
-    slope: Array
+    parameter_derivative: Array
     moment: Array
     shear: Array
     residual: Array
@@ -99,7 +99,7 @@ def _geometric_faults(
             yield f"the deflection must be zero at the {kind} end x = {place:g}, but is {value:.6g}"
         if (
             kind in ("fixed", "guided")
-            and not abs(value := fields.slope[index]) <= MET * size / column.length
+            and not abs(value := fields.parameter_derivative[index]) <= MET * size / column.length
         ):
             yield f"the slope must be zero at the {kind} end x = {place:g}, but is {value:.6g}"
     x, weights = gauss(np.array([0, column.length]), PANELS, ORDER)

@@ -12,9 +12,9 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.jacobian import WHOLE_SIZE
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.roots import bracketed_root
-from pathfollow.continuation.core.stations import Sample
-from pathfollow.continuation.stepping.track import Track
+from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.problems.critical import CriticalCurve
 from pathfollow.problems.flow import FlowProblem
 
@@ -69,21 +69,21 @@ def _other_eigenvalues(curve: CriticalCurve, point: Array, square: float) -> Arr
         return values
     linearization = curve.at(point)
     spectrum = base.spectrum(linearization, linearization.matrix.factorize(), None, True)
-    margins = spectrum.margins[np.argsort(np.abs(spectrum.margins))]
+    margins = spectrum.stability_margins[np.argsort(np.abs(spectrum.stability_margins))]
     unstable = spectrum.unstable - int(np.count_nonzero(margins[: 1 + (curve.kind == "hopf")] < 0))
     return np.full(unstable, np.inf)  # counted, but not placed
 
 
-def special_points(curve: CriticalCurve, track: Track) -> Iterator[tuple[str | None, Sample]]:
-    """Every sample of the track with its unstable count, and between them the special points with their types."""
-    signs = read_signs(curve, track.samples[0].point, None)
-    yield None, _counted(track.samples[0], signs)
-    for arc in track.arcs():
+def special_points(curve: CriticalCurve, branch: TracedBranch) -> Iterator[tuple[str | None, PathPoint]]:
+    """Every sample of the branch with its unstable count, and between them the special points with their types."""
+    signs = read_signs(curve, branch.samples[0].point, None)
+    yield None, _counted(branch.samples[0], signs)
+    for arc in branch.arcs():
         places = np.linspace(0, 1, (1 if curve.base.conservative else PIECES) + 1).tolist()
         for start, end in pairwise(places):
             before, signs = signs, read_signs(curve, arc.point(end), signs)
             roots = [
-                _root(curve, track.corrector, arc, (start, end), before, signs, *test)
+                _root(curve, branch.corrector, arc, (start, end), before, signs, *test)
                 for test in _changes(curve, before, signs)
             ]
             for _, kind, sample in sorted(filter(None, roots), key=lambda root: root[0]):
@@ -93,7 +93,7 @@ def special_points(curve: CriticalCurve, track: Track) -> Iterator[tuple[str | N
         yield None, _counted(arc.right, signs)
 
 
-def _counted(sample: Sample, signs: Signs) -> Sample:
+def _counted(sample: PathPoint, signs: Signs) -> PathPoint:
     return replace(sample, spectrum=replace(sample.spectrum, unstable=signs.unstable))
 
 
@@ -103,11 +103,11 @@ def _changes(
     for kind in before.tests.keys() & after.tests.keys():
         if before.tests[kind] * after.tests[kind] < 0:
             yield kind, partial(lambda kind, signs: signs.tests.get(kind, np.nan), kind)
-    change, rung = abs(after.unstable - before.unstable), min(before.unstable, after.unstable)
+    change, ordered_margin = abs(after.unstable - before.unstable), min(before.unstable, after.unstable)
     if change and np.isfinite([*before.others, *after.others]).all() and (change > 1 or curve.kind == "hopf"):
         yield (
             "double-hopf" if change > 1 and curve.kind == "hopf" else "zero-hopf",
-            lambda signs: float(signs.others[rung].real),
+            lambda signs: float(signs.others[ordered_margin].real),
         )
 
 
@@ -120,11 +120,11 @@ def _root(
     after: Signs,
     kind: str,
     test: Callable[[Signs], float],
-) -> tuple[float, str, Sample] | None:
-    visited: dict[float, tuple[Sample, float]] = {}
+) -> tuple[float, str, PathPoint] | None:
+    visited: dict[float, tuple[PathPoint, float]] = {}
 
     def value(share: float) -> float:
-        sample = corrector.within(arc, span[0] + share * (span[1] - span[0]))
+        sample = corrector.correct_on_arc(arc, span[0] + share * (span[1] - span[0]))
         visited[share] = sample, test(read_signs(curve, sample.point, before, kind))
         return visited[share][1]
 

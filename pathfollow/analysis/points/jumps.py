@@ -8,14 +8,14 @@ import numpy as np
 
 from pathfollow.analysis.points.marks import Marked, places_where, same_state, state_at
 from pathfollow.arrays import Array
-from pathfollow.continuation.branching.explore import Network
+from pathfollow.continuation.branching.explore import BranchGraph
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector
+from pathfollow.continuation.core.points import Critical, PathPoint
 from pathfollow.continuation.core.roots import bracketed_root
-from pathfollow.continuation.core.stations import Critical, Sample
-from pathfollow.continuation.events.targets import parameter_gauge
+from pathfollow.continuation.events.targets import parameter_monitor
+from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.continuation.stepping.descent import descend
-from pathfollow.continuation.stepping.track import Track
 from pathfollow.problems.problem import Problem
 
 PUSH = 0.02  # in the path's metric: the fall starts this far along the mode
@@ -30,41 +30,41 @@ STILL = 1e-9  # a displacement's rate below this share of its scale is round-off
 class Landing:
     point: Array
     energy_released: float
-    track: Track | None
+    branch: TracedBranch | None
 
 
 @dataclass(frozen=True)
 class _Place:
-    """An interpolated `point`, at `t` on a track's arc. Most are never needed exactly."""
+    """An interpolated `point`, at `t` on a branch's arc. Most are never needed exactly."""
 
-    track: Track
+    branch: TracedBranch
     position: int
     t: float
     point: Array
 
-    def solved(self, parameter: float) -> Sample:
-        return state_at(self.track, self.position, self.t, parameter_gauge, parameter).sample
+    def solved(self, parameter: float) -> PathPoint:
+        return state_at(self.branch, self.position, self.t, parameter_monitor, parameter).sample
 
 
 def find_landing(
-    problem: Problem, network: Network, critical: Critical, downhill: Array, search: bool
+    problem: Problem, graph: BranchGraph, critical: Critical, downhill: Array, search: bool
 ) -> Landing | None:
-    """The stable state that a heavily damped fall ends in. Without `search`, only if a track holds it."""
-    sample, track = critical.sample, network.points[critical]
+    """The stable state that a heavily damped fall ends in. Without `search`, only if a branch holds it."""
+    sample, branch = critical.sample, graph.points[critical]
     if (
         not search
         and len(problem.scales) > SEARCHED_UNASKED
-        and any(point.kind != "limit" for point in track.points.values())
+        and any(point.kind != "limit" for point in branch.points.values())
     ):
         return None
-    energy, lower = problem.energy(sample.point), _stable_places(problem, network, sample)
+    energy, lower = problem.energy(sample.point), _stable_places(problem, graph, sample)
     lower = [place for place in lower if problem.energy(place.point) < energy]
-    if len(lower) == 1 and _plain_snap(track, critical, lower[0]):
+    if len(lower) == 1 and _plain_snap(branch, critical, lower[0]):
         landing = lower[0].solved(sample.parameter).point
-        return Landing(landing, energy - problem.energy(landing), track)
+        return Landing(landing, energy - problem.energy(landing), branch)
     if not (search or (lower and len(problem.scales) <= SEARCHED_UNASKED)):
         return None
-    corrector, push = Corrector(problem, track.corrector.tally), np.append(downhill, 0)
+    corrector, push = Corrector(problem, branch.corrector.counters), np.append(downhill, 0)
     push *= PUSH / sample.metric.norm(push)
     pushed = corrector.linearize(sample.point).advance(push)
     end = descend(corrector, pushed, sample.metric, 0.1 * critical.stiffness, FARTHEST_FALL)
@@ -74,20 +74,20 @@ def find_landing(
     return Landing(end, energy - problem.energy(end), holder) if holder or search else None
 
 
-def landing_image(problem: Problem, network: Network, critical: Critical, landing: Landing) -> Landing:
+def landing_image(problem: Problem, graph: BranchGraph, critical: Critical, landing: Landing) -> Landing:
     """The landing from a copy of a point, given that from its original."""
     assert critical.symmetry
     rest = replace(critical.sample, point=critical.symmetry.image(landing.point, landing.point).point)
-    holder = _holder(problem, _stable_places(problem, network, critical.sample), rest)
+    holder = _holder(problem, _stable_places(problem, graph, critical.sample), rest)
     return Landing(rest.point, landing.energy_released, holder)
 
 
-def _stable_places(problem: Problem, network: Network, sample: Sample) -> list[_Place]:
-    """The other stable states on the tracks, at the sample's parameter."""
+def _stable_places(problem: Problem, graph: BranchGraph, sample: PathPoint) -> list[_Place]:
+    """The other stable states on the branches, at the sample's parameter."""
     places = [
-        _Place(track, position, t, track.arcs()[position].point(t))
-        for track in network.tracks
-        for position, t in places_where(problem, track, parameter_gauge, sample.parameter, stable=True)
+        _Place(branch, position, t, branch.arcs()[position].point(t))
+        for branch in graph.branches
+        for position, t in places_where(problem, branch, parameter_monitor, sample.parameter, stable=True)
     ]
     return [
         each
@@ -96,21 +96,21 @@ def _stable_places(problem: Problem, network: Network, sample: Sample) -> list[_
     ]
 
 
-def _holder(problem: Problem, places: list[_Place], rest: Sample) -> Track | None:
+def _holder(problem: Problem, places: list[_Place], rest: PathPoint) -> TracedBranch | None:
     for place in places:
         close = rest.metric.norm(problem.difference(place.point, rest.point)) < INTERPOLATED
         if close and same_state(problem, place.solved(rest.parameter), rest, ELSEWHERE):
-            return place.track
+            return place.branch
     return None
 
 
-def _plain_snap(track: Track, critical: Critical, mark: _Place) -> bool:
+def _plain_snap(branch: TracedBranch, critical: Critical, mark: _Place) -> bool:
     """The landing lies just beyond the other bend of an S, with no bifurcation on the way."""
-    if mark.track is not track or critical.kind != "limit":
+    if mark.branch is not branch or critical.kind != "limit":
         return False
-    here = next(position for position, point in track.points.items() if point is critical)
+    here = next(position for position, point in branch.points.items() if point is critical)
     low, high = sorted((here, mark.position + 0.5))
-    return [point.kind for position, point in track.points.items() if low < position < high] == ["limit"]
+    return [point.kind for position, point in branch.points.items() if low < position < high] == ["limit"]
 
 
 def onward(critical: Critical) -> Array:
@@ -118,34 +118,34 @@ def onward(critical: Critical) -> Array:
     return critical.sample.tangent[:-1] * (1 if critical.before == 0 else -1)
 
 
-def snap_backs(problem: Problem, track: Track) -> Iterator[Marked]:
+def snap_backs(problem: Problem, branch: TracedBranch) -> Iterator[Marked]:
     """Where the displacement that works with the load turns back.
 
     Holding that displacement steadies one unstable mode, so only turns with exactly one count.
     """
-    corrector, sizes = track.corrector, np.where(np.isfinite(problem.scales), problem.scales, 0)
+    corrector, sizes = branch.corrector, np.where(np.isfinite(problem.scales), problem.scales, 0)
 
     @cache
-    def load_at(sample: Sample) -> Array:
-        slope = corrector.linearize(sample.point).slope
+    def load_at(sample: PathPoint) -> Array:
+        slope = corrector.linearize(sample.point).parameter_derivative
         return np.append(slope / (np.abs(slope) @ sizes or 1), 0)
 
-    def rate(sample: Sample, metric_of: Arc) -> float:
+    def rate(sample: PathPoint, metric_of: Arc) -> float:
         return float(load_at(sample) @ sample.tangent) / metric_of.metric.norm(sample.tangent)
 
     def rate_on(arc: Arc, t: float) -> float:
         return float(load_at(arc.left) @ arc.tangent(t))
 
-    def rate_at(arc: Arc, visited: dict[float, Sample], t: float) -> float:
-        visited[t] = corrector.within(arc, t)
+    def rate_at(arc: Arc, visited: dict[float, PathPoint], t: float) -> float:
+        visited[t] = corrector.correct_on_arc(arc, t)
         return rate(visited[t], arc)
 
-    for position, arc in enumerate(track.arcs()):
+    for position, arc in enumerate(branch.arcs()):
         if max(arc.left.unstable, arc.right.unstable) != 1:
             continue
         start, end = rate(arc.left, arc), rate(arc.right, arc)
         if start * end < 0 and min(abs(start), abs(end)) > STILL:
-            visited: dict[float, Sample] = {}
+            visited: dict[float, PathPoint] = {}
             guess = bracketed_root(partial(rate_on, arc), rate_on(arc, 0), rate_on(arc, 1), 1e-4)
             t = bracketed_root(partial(rate_at, arc, visited), start, end, 1e-6, guess)
-            yield Marked(track, position, visited[t])
+            yield Marked(branch, position, visited[t])

@@ -14,8 +14,8 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.branching.nullspace import NullSpace
 from pathfollow.continuation.core.corrector import Corrector
-from pathfollow.continuation.core.stations import Critical
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.core.points import Critical
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.problems.problem import REACH, STENCIL, TAYLOR_WEIGHTS, Problem
 from pathfollow.results.records.paths import Character, Koiter
 
@@ -105,20 +105,22 @@ class Reduction:
         rho = self.space.centre.solve(force[:, None], np.zeros((2, 1)))[1][0, 0] / self._inertia[0, 0]
         return float((ahead - behind) / (2 * onward[-1, 0])), float(c2), float(c3), float(rho)
 
-    def coefficients(self, character: Character | None, names: Sequence[str], gauge: Gauge) -> Koiter | None:
+    def coefficients(
+        self, character: Character | None, names: Sequence[str], monitor: Monitor
+    ) -> Koiter | None:
         """None if no watched quantity measures the buckle, or the two paths do not cross plainly."""
         critical_load, paths = self.point[-1], self._paths()
         if paths is None or abs(critical_load) < 1e-9 * self.critical.sample.metric.parameter_scale:
             return None
         first, second = paths
         (l1, p1), (l2, p2) = first[-1], second[-1]
-        along_mode = self._series(gauge, self.axes[:, 0], 0 * self.axes[:, 0])[0]
-        shares = np.abs(along_mode) / np.maximum(self.problem.resolution(gauge, self.point, 1.0), 1e-300)
+        along_mode = self._series(monitor, self.axes[:, 0], 0 * self.axes[:, 0])[0]
+        shares = np.abs(along_mode) / np.maximum(self.problem.resolution(monitor, self.point, 1.0), 1e-300)
         moved = shares > max(MOVED, FAINTEST * shares.max())
         if not moved.any():
             return None
         measure = int(moved.argmax())
-        (m1, m2), (q1, q2) = (self._series(gauge, first[:, k], second[:, k])[:, measure] for k in (0, 1))
+        (m1, m2), (q1, q2) = (self._series(monitor, first[:, k], second[:, k])[:, measure] for k in (0, 1))
         # On the crossing path the measure is c₁Δλ + c₂Δλ², and ξ is what the branch adds to that.
         c1 = q1 / p1
         c2 = (q2 - c1 * p2) / p1**2
@@ -151,12 +153,12 @@ class Reduction:
         plain, moved = forces.reshape(2, 2)
         return first, second + other * plain / (plain - moved)
 
-    def _series(self, gauge: Gauge, first: Array, second: Array) -> Array:
-        """The gauge's terms in s and s² along a curve."""
+    def _series(self, monitor: Monitor, first: Array, second: Array) -> Array:
+        """The monitor's terms in s and s² along a curve."""
         sizes = np.append(self.problem.scales, self.critical.sample.metric.parameter_scale)
         step = REACH / max(np.abs(first / sizes).max(), np.sqrt(np.abs(second / sizes).max()))
         advance = self.space.centre.linearization.advance
-        values = gauge(np.array([advance(s * first + s * s * second) for s in step * STENCIL]))
+        values = monitor(np.array([advance(s * first + s * s * second) for s in step * STENCIL]))
         return TAYLOR_WEIGHTS[1:3] @ (values - values[len(values) // 2]) / [[step], [step**2]]
 
 

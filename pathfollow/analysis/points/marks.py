@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pathfollow.continuation.branching.explore import Network
+from pathfollow.continuation.branching.explore import BranchGraph
 from pathfollow.continuation.core.corrector import Rejected
-from pathfollow.continuation.core.stations import Sample
-from pathfollow.continuation.events.targets import Gauge, parameter_gauge, passages, read_arcs, solve_for
-from pathfollow.continuation.stepping.track import Track
-from pathfollow.problems.problem import Gauged
+from pathfollow.continuation.core.points import PathPoint
+from pathfollow.continuation.events.targets import Monitor, parameter_monitor, passages, read_arcs, solve_for
+from pathfollow.continuation.stepping.branch import TracedBranch
+from pathfollow.problems.problem import Monitored
 
 SAME_STATE = 1e-7  # of the natural scales
 ON_TARGET = 1e-10  # of the quantity's extent
@@ -19,25 +19,25 @@ BESIDE = 0.1  # of an arc
 
 @dataclass(frozen=True)
 class Marked:
-    """A state on a track, after its `position`-th sample."""
+    """A state on a branch, after its `position`-th sample."""
 
-    track: Track
+    branch: TracedBranch
     position: int
-    sample: Sample
+    sample: PathPoint
     asked: tuple[str, float] | None = None
 
 
 def find_marks(
-    problem: Gauged, network: Network, at: Sequence[tuple[str, float]]
+    problem: Monitored, graph: BranchGraph, at: Sequence[tuple[str, float]]
 ) -> tuple[list[Marked], list[str]]:
     marks: list[Marked] = []
     warnings = []
     try:
         for name, target in at:
-            gauge = parameter_gauge if name == problem.parameter else problem.gauge([name])
-            for track in network.tracks:
+            monitor = parameter_monitor if name == problem.parameter else problem.monitor([name])
+            for branch in graph.branches:
                 try:
-                    for mark in states_where(problem, track, gauge, target):
+                    for mark in states_where(problem, branch, monitor, target):
                         if not any(same_state(problem, mark.sample, other.sample) for other in marks):
                             marks.append(replace(mark, asked=(name, target)))
                 except Rejected:
@@ -45,34 +45,34 @@ def find_marks(
                         f"a state with {name} = {target:g} could not be solved for, and is not listed."
                     )
     except KeyboardInterrupt:
-        network.interrupted = True
+        graph.interrupted = True
     return marks, warnings
 
 
 def states_where(
-    problem: Gauged, track: Track, gauge: Gauge, target: float, stable: bool = False
+    problem: Monitored, branch: TracedBranch, monitor: Monitor, target: float, stable: bool = False
 ) -> Iterator[Marked]:
-    """In order along the track."""
-    for position, t in places_where(problem, track, gauge, target, stable):
-        yield state_at(track, position, t, gauge, target)
+    """In order along the branch."""
+    for position, t in places_where(problem, branch, monitor, target, stable):
+        yield state_at(branch, position, t, monitor, target)
 
 
-def state_at(track: Track, position: int, t: float, gauge: Gauge, target: float) -> Marked:
-    arc = track.arcs()[position]
+def state_at(branch: TracedBranch, position: int, t: float, monitor: Monitor, target: float) -> Marked:
+    arc = branch.arcs()[position]
     ends = {0.0: arc.left, 1.0: arc.right}
-    return Marked(track, position, ends.get(t) or solve_for(track.corrector, arc, t, gauge, 0, target))
+    return Marked(branch, position, ends.get(t) or solve_for(branch.corrector, arc, t, monitor, 0, target))
 
 
 def places_where(
-    problem: Gauged, track: Track, gauge: Gauge, target: float, stable: bool = False
+    problem: Monitored, branch: TracedBranch, monitor: Monitor, target: float, stable: bool = False
 ) -> Iterator[tuple[int, float]]:
     """Each as an arc's position, and t on it. A stretch that stays at the target has no one place to give."""
-    arcs = track.arcs()
+    arcs = branch.arcs()
     if not arcs:
         return
-    readings = read_arcs(gauge, arcs)[:, 0]
+    readings = read_arcs(monitor, arcs)[:, 0]
     offsets = np.abs(readings[:, :2] - target)
-    noise = ON_TARGET * np.nanmax(offsets) + problem.resolution(gauge, track.samples[0].point)[0]
+    noise = ON_TARGET * np.nanmax(offsets) + problem.resolution(monitor, branch.samples[0].point)[0]
     on_target = offsets <= noise
     readings[:, :2][on_target] = target
     if on_target[0, 0] and not on_target[0, 1]:
@@ -86,6 +86,6 @@ def places_where(
             yield position, t
 
 
-def same_state(problem: Gauged, first: Sample, second: Sample, within: float = SAME_STATE) -> bool:
+def same_state(problem: Monitored, first: PathPoint, second: PathPoint, within: float = SAME_STATE) -> bool:
     apart = problem.difference(first.point, second.point)
     return bool(np.abs(apart / np.append(first.metric.sizes, first.metric.parameter_scale)).max() < within)

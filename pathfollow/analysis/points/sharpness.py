@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pathfollow.continuation.core.stations import Critical
-from pathfollow.continuation.events.targets import parameter_gauge, passages, read_arcs
-from pathfollow.continuation.stepping.track import Track
+from pathfollow.continuation.core.points import Critical
+from pathfollow.continuation.events.targets import parameter_monitor, passages, read_arcs
+from pathfollow.continuation.stepping.branch import TracedBranch
 
 BEFORE = 0.1  # of the limit load
 # Towards an ordinary limit point the mode grows as a square root, so that its rate a little earlier
@@ -13,22 +13,28 @@ FORETOLD = 0.15
 ACROSS_THE_LOAD = 0.5  # the cosine between the mode and the load, which is zero at a bifurcation
 
 
-def is_sharp(track: Track, point: Critical) -> bool:
+def is_sharp(branch: TracedBranch, point: Critical) -> bool:
     """Whether the first path's first point is a limit point whose mode grows only at the last moment."""
     if (
         point.kind != "limit"
-        or point.corner
-        or track.parent
-        or point is not next(iter(track.points.values()))
+        or point.kink
+        or branch.parent
+        or point is not next(iter(branch.points.values()))
     ):
         return False
-    system, sample = track.corrector.system, point.sample
+    system, sample = branch.corrector.system, point.sample
     lengths = np.where(np.isfinite(system.scales), system.scales, 0)
-    mode, load = point.modes[:, 0] / system.scales, system.linearize(sample.point).slope * lengths
+    mode, load = (
+        point.modes[:, 0] / system.scales,
+        system.linearize(sample.point).parameter_derivative * lengths,
+    )
     if abs(mode @ load) > ACROSS_THE_LOAD * np.linalg.norm(mode) * np.linalg.norm(load):
         return False
-    arcs, rise = track.arcs()[: min(track.points)], BEFORE * (sample.parameter - track.samples[0].parameter)
-    for arc, reading in zip(arcs, read_arcs(parameter_gauge, arcs)[:, 0], strict=True) if arcs else ():
+    arcs, rise = (
+        branch.arcs()[: min(branch.points)],
+        BEFORE * (sample.parameter - branch.samples[0].parameter),
+    )
+    for arc, reading in zip(arcs, read_arcs(parameter_monitor, arcs)[:, 0], strict=True) if arcs else ():
         for t in passages(reading, sample.parameter - rise):
             foretold, came = (
                 arc.tangent(t) * rise / arc.tangent(t)[-1],

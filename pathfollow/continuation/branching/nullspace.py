@@ -7,7 +7,7 @@ from scipy.linalg import null_space, qr
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.continuation.core.corrector import Corrector, Rejected
-from pathfollow.continuation.core.stations import Critical
+from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.core.system import Linearization
 from pathfollow.linalg.bordered import Bordered
 
@@ -73,7 +73,7 @@ class NullSpace:
         self._rows = np.column_stack([modes.T * weights**2, np.zeros(modes.shape[1])])
         self.axes = np.vstack([modes, np.zeros(modes.shape[1])])
         if critical.folds:
-            across = null_space((self.adjoint.T @ linearization.slope)[None])
+            across = null_space((self.adjoint.T @ linearization.parameter_derivative)[None])
             self.adjoint, self._forces = self.adjoint @ across, self._forces @ across
             self.centre = self.hold(linearization)
             return
@@ -92,7 +92,7 @@ class NullSpace:
     def hold(self, linearization: Linearization) -> Held:
         """Springs make the matrix regular, and extra unknowns take their forces back out."""
         size, pivots, forces = len(self.modes), self._pivots, self._forces.shape[1]
-        self.corrector.tally.factorizations += 1
+        self.corrector.counters.factorizations += 1
         try:
             factorization = linearization.matrix.plus_entries(
                 self._equations, pivots, self._springs
@@ -102,7 +102,7 @@ class NullSpace:
         ties, pulls = np.zeros((2, size, len(pivots)))
         ties[pivots, np.arange(len(pivots))] = 1
         pulls[self._equations, np.arange(len(pivots))] = self._springs
-        columns = np.column_stack([linearization.slope, -self._forces, -pulls])
+        columns = np.column_stack([linearization.parameter_derivative, -self._forces, -pulls])
         rows = np.zeros((columns.shape[1], size + columns.shape[1]))
         rows[: len(self._rows), : size + 1] = self._rows
         rows[len(self._rows) :, :size] = ties.T

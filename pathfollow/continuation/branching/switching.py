@@ -17,11 +17,11 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.branching.nullspace import NullSpace, leading_unknowns
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import NOISE_LIMIT, Corrector, Rejected
-from pathfollow.continuation.core.derived import Sprung
+from pathfollow.continuation.core.derived import AnchoredSystem
 from pathfollow.continuation.core.images import fixed_subspace, moves, sample_image
-from pathfollow.continuation.core.stations import Critical, Gate, Sample
+from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint
 from pathfollow.continuation.core.system import Linearization, Symmetry
-from pathfollow.continuation.stepping.track import departure
+from pathfollow.continuation.stepping.branch import departure
 
 RADIUS = 0.02  # along the path, in its metric
 LARGEST_AMPLITUDE = 0.1  # of a mode, against the natural scale
@@ -38,19 +38,19 @@ SEARCHABLE = 3  # beyond this multiplicity a search cannot be trusted to be comp
 
 
 @dataclass(frozen=True)
-class Exit:
+class BranchStart:
     """A way out of a bifurcation, and the corrector to follow it with."""
 
-    gate: Gate
+    join: JoinPoint
     corrector: Corrector
 
 
 @dataclass
-class Exits:
+class BranchStarts:
     """`known` are the two on the path that the point was found on. `lost` says that a branch could not be started."""
 
-    new: list[Exit] = field(default_factory=list)
-    known: list[Exit] = field(default_factory=list)
+    new: list[BranchStart] = field(default_factory=list)
+    known: list[BranchStart] = field(default_factory=list)
     cone: bool = False
     complete: bool = False
     lost: bool = False
@@ -91,38 +91,38 @@ class _Place:
         return directions[values < self.flat] @ self.plane.T
 
 
-def find_exits(
+def find_branch_starts(
     corrector: Corrector, critical: Critical, clearance: float, symmetries: Sequence[Symmetry]
-) -> Exits:
+) -> BranchStarts:
     """`clearance` is the distance to the next critical point on the same path.
 
     `symmetries` are those that leave the point, and the path that it lies on, in place.
     """
-    exits = Exits()
+    branch_starts = BranchStarts()
     try:
         space = NullSpace(corrector, critical)
     except (Rejected, np.linalg.LinAlgError):
-        return exits
+        return branch_starts
     radius, tries = min(RADIUS, 0.3 * clearance), 0
     for shrinking in range(SHRINKINGS):
         try:
-            found = _Ellipsoid(space, critical, symmetries, radius, 0.25**shrinking).exits()
+            found = _Ellipsoid(space, critical, symmetries, radius, 0.25**shrinking).branch_starts()
         except (Rejected, np.linalg.LinAlgError):
             continue
         if (
-            exits.new and found.cone and not exits.cone and not exits.lost
+            branch_starts.new and found.cone and not branch_starts.cone and not branch_starts.lost
         ):  # it only looks round from so close
-            return exits
+            return branch_starts
         if not found.lost and (found.complete or found.cone or critical.multiplicity > SEARCHABLE):
             return found
-        exits, tries = max(exits, found, key=_worth), tries + bool(found.new)
+        branch_starts, tries = max(branch_starts, found, key=_worth), tries + bool(found.new)
         if tries > 1 + bool(found.lost):
             break
-    return exits
+    return branch_starts
 
 
-def _worth(exits: Exits) -> tuple[bool, int]:
-    return bool(exits.known), len(exits.new)
+def _worth(branch_starts: BranchStarts) -> tuple[bool, int]:
+    return bool(branch_starts.known), len(branch_starts.new)
 
 
 class _Ellipsoid:
@@ -311,12 +311,12 @@ class _Ellipsoid:
                 and FLAT < place.firmness < NEARLY_FLAT
                 and self._on_cone(place)
             ):
-                self._exit(place)
+                self._branch_start(place)
         except Rejected:
             return place is not None
         return False
 
-    def exits(self) -> Exits:
+    def branch_starts(self) -> BranchStarts:
         along = self.space.coordinates(self.critical.sample.tangent) / self.radii
         roots = [place for sign in (1, -1) if (place := self._root(sign * along, []))]
         if len(roots) < 2 or roots[0].z @ roots[1].z > 0:
@@ -329,28 +329,32 @@ class _Ellipsoid:
             if self._is_blurred():
                 self.flat, complete = 10 * NEARLY_FLAT, False
             complete &= self._search(roots)
-        exits = Exits(known=[self._exit(place) for place in roots[:2]], complete=complete)
+        branch_starts = BranchStarts(
+            known=[self._branch_start(place) for place in roots[:2]], complete=complete
+        )
         for place in roots[2:]:
             try:
-                way = self._exit(place)
+                way = self._branch_start(place)
             except Rejected:  # one such branch must not cost the others
-                exits.lost, exits.complete = True, False
+                branch_starts.lost, branch_starts.complete = True, False
                 continue
-            exits.cone |= bool(len(place.flat_directions)) and self._on_cone(place)
+            branch_starts.cone |= bool(len(place.flat_directions)) and self._on_cone(place)
             copies = [] if len(place.flat_directions) else self._movers(place.z)
-            exits.new += [way, *(self._image(symmetry, way) for symmetry in copies)]
-        return exits
+            branch_starts.new += [way, *(self._image(symmetry, way) for symmetry in copies)]
+        return branch_starts
 
-    def _image(self, symmetry: Symmetry, way: Exit) -> Exit:
-        sample = sample_image(symmetry, way.gate.sample, self.critical.sample.point)
-        return Exit(Gate(sample, self.critical), self._within_symmetry(way.corrector, sample.point))
+    def _image(self, symmetry: Symmetry, way: BranchStart) -> BranchStart:
+        sample = sample_image(symmetry, way.join.sample, self.critical.sample.point)
+        return BranchStart(
+            JoinPoint(sample, self.critical), self._within_symmetry(way.corrector, sample.point)
+        )
 
     def _within_symmetry(self, corrector: Corrector, point: Array) -> Corrector:
         origin = self.critical.sample.point
         kept = [each for each in self.actions if not moves(corrector.system, each, point, origin)]
         return replace(corrector, subspace=fixed_subspace(kept))
 
-    def _exit(self, place: _Place) -> Exit:
+    def _branch_start(self, place: _Place) -> BranchStart:
         """A sample on the branch, checked to be joined to the point by a plain stretch of path."""
         critical, system = self.critical, self.corrector.system
         heading = place.solve(np.eye(len(place.z))[-1])
@@ -364,22 +368,24 @@ class _Ellipsoid:
                 * (self.weights * system.force_scales)[pivots]
                 / np.sum(neutral[pivots] ** 2, axis=1)
             )
-            system = Sprung(system, springs, place.point)
-        corrector = Corrector(system, self.corrector.tally, NEUTRAL * critical.stiffness)
+            system = AnchoredSystem(system, springs, place.point)
+        corrector = Corrector(system, self.corrector.counters, NEUTRAL * critical.stiffness)
         offset = system.difference(place.point, critical.sample.point)
         if not len(flat):
             kept = [each for each, action in self.actions.items() if _same(action @ place.z, place.z)]
             corrector = replace(corrector, subspace=fixed_subspace(kept))
         metric = self.metric.including(4 * offset)
-        normal, leash = metric.squares * (place.motion @ heading), 0.1 * metric.norm(offset)
-        sample, _ = corrector.settle(place.point, normal, metric, leash, critical.sample.spectrum, True)
+        normal, max_correction = metric.squares * (place.motion @ heading), 0.1 * metric.norm(offset)
+        sample, _ = corrector.correct(
+            place.point, normal, metric, max_correction, critical.sample.spectrum, True
+        )
         self._check(corrector, sample)
-        return Exit(Gate(sample, critical), corrector)
+        return BranchStart(JoinPoint(sample, critical), corrector)
 
-    def _check(self, corrector: Corrector, sample: Sample) -> None:
+    def _check(self, corrector: Corrector, sample: PathPoint) -> None:
         critical = self.critical
         arc = Arc(corrector.system, departure(corrector, critical, sample), sample)
-        inner = corrector.within(arc, 0.4)
+        inner = corrector.correct_on_arc(arc, 0.4)
         extra = sample.unstable - critical.sample.unstable
         same = inner.unstable == sample.unstable or inner.spectrum.neutral
         if not (same and 0 <= extra <= critical.multiplicity):

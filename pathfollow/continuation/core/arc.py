@@ -7,7 +7,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.metric import Metric
-from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.system import System
 
 
@@ -17,7 +17,9 @@ class Arc:
     It is accurate to the fourth order in the chord's length, and predicts beyond t = 1.
     """
 
-    def __init__(self, system: System, left: Sample, right: Sample, metric: Metric | None = None) -> None:
+    def __init__(
+        self, system: System, left: PathPoint, right: PathPoint, metric: Metric | None = None
+    ) -> None:
         self.left, self.right = left, right
         self.metric = metric = metric or right.metric
         self.chord = system.difference(right.point, left.point)

@@ -10,8 +10,8 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.images import Subspace
 from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.stations import Sample
 from pathfollow.continuation.core.system import Linearization, OutsideDomain, System
 from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.factorization import Factorization
@@ -22,8 +22,8 @@ TOLERANCE = 1e-9  # the error left in an ordinary sample
 PRECISE_TOLERANCE = 1e-10  # the last correction of a sample that a critical point is located from
 EXACT = 1e-14
 NOISE_LIMIT = 1e-7  # corrections that stop shrinking below this are round-off
-FRESH = 1e-3  # the last correction, against the leash, if its matrix is to serve for the tangent
-REUSE = 0.02  # a costly factorisation is kept within this share of the leash
+FRESH = 1e-3  # the last correction, against the largest correction, if its matrix is to serve for the tangent
+REUSE = 0.02  # a costly factorisation is kept within this share of the largest correction
 SLOW = 0.15  # unless the corrections shrink by less than this factor
 SETTLED = 1e-6  # a refinement that changes a tangent by less is the last
 UNSETTLED = 1e-2  # and by more, shows that the factorisation is too stale
@@ -38,7 +38,7 @@ class Rejected(Exception):
 
 
 @dataclass
-class Tally:
+class WorkCounters:
     """The work of one analysis. `on_step` hears of each step, to show progress."""
 
     steps: int = 0
@@ -68,7 +68,7 @@ class Converged:
 class Probe:
     """An interpolated state, which may be no equilibrium. `count` is the number of its factorisation."""
 
-    sample: Sample
+    sample: PathPoint
     linearization: Linearization
     factorization: Factorization
     count: int
@@ -82,7 +82,7 @@ class Corrector:
     """
 
     system: System
-    tally: Tally
+    counters: WorkCounters
     floor: float = 0.0
     subspace: Subspace | None = None
 
@@ -95,21 +95,24 @@ class Corrector:
         except OutsideDomain:
             raise Rejected(outside_domain=True) from None
         if not math.isfinite(
-            (linearization.residual + linearization.slope).sum() + linearization.matrix.values.sum()
+            (linearization.residual + linearization.parameter_derivative).sum()
+            + linearization.matrix.values.sum()
         ):
             raise Rejected(outside_domain=True)
         return linearization
 
     def factorize(self, point: Array) -> tuple[Linearization, Factorization]:
         linearization = self.linearize(point)
-        self.tally.factorizations += 1
+        self.counters.factorizations += 1
         try:
             return linearization, linearization.matrix.factorize()
         except np.linalg.LinAlgError:
             raise Rejected from None
 
-    def converge(self, point: Array, normal: Array, metric: Metric, leash: float, precise: bool) -> Converged:
-        """Correct `point` within the plane of `normal`, moving no farther than `leash`."""
+    def converge(
+        self, point: Array, normal: Array, metric: Metric, max_correction: float, precise: bool
+    ) -> Converged:
+        """Correct `point` within the plane of `normal`, moving no farther than `max_correction`."""
         point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
@@ -119,12 +122,12 @@ class Corrector:
                 break
             else:
                 (linearization, factorization), stale = self.factorize(point), 0.0
-                keep = REUSE * leash if factorization.costly and self.tally.reusing else 0.0
+                keep = REUSE * max_correction if factorization.costly and self.counters.reusing else 0.0
                 bordered = _bordered(linearization, factorization, normal)
             increment = self.symmetrised(bordered.solve_one(-linearization.residual))
             size = metric.norm(increment)
             travelled += size
-            if not travelled <= leash + EXACT:
+            if not travelled <= max_correction + EXACT:
                 break
             before, point = point, linearization.advance(increment)
             if iteration == 1:
@@ -132,18 +135,18 @@ class Corrector:
                 done = size < EXACT and np.allclose(before, point, rtol=1e-12, atol=0)
             elif stale and size > SLOW * last and size > PRECISE_TOLERANCE:
                 done, stale = False, math.inf
-                self.tally.reusing &= size < last
+                self.counters.reusing &= size < last
             elif size > last / 2:
-                done = size < min(NOISE_LIMIT, max(0.1 * leash, PRECISE_TOLERANCE))
+                done = size < min(NOISE_LIMIT, max(0.1 * max_correction, PRECISE_TOLERANCE))
                 if not done and iteration > 2:
                     break
             elif precise:
-                done = size < min(PRECISE_TOLERANCE, FRESH * leash)
+                done = size < min(PRECISE_TOLERANCE, FRESH * max_correction)
             else:
-                done = size * size <= TOLERANCE * last and size < FRESH * leash
+                done = size * size <= TOLERANCE * last and size < FRESH * max_correction
             if done:
                 fresh = (
-                    bordered.moved_to(linearization.apply, linearization.slope[:, None])
+                    bordered.moved_to(linearization.apply, linearization.parameter_derivative[:, None])
                     if stale
                     else bordered
                 )
@@ -153,23 +156,33 @@ class Corrector:
             last, stale = size, stale + size
         raise Rejected
 
-    def settle(
-        self, point: Array, normal: Array, metric: Metric, leash: float, near: Spectrum | None, precise: bool
-    ) -> tuple[Sample, int]:
+    def correct(
+        self,
+        point: Array,
+        normal: Array,
+        metric: Metric,
+        max_correction: float,
+        near: Spectrum | None,
+        precise: bool,
+    ) -> tuple[PathPoint, int]:
         """The sample near `point`, heading along `normal`, and the iterations that it took."""
         precise = precise or bool(near and near.neutral)
-        found = self.converge(point, normal, metric, leash, precise)
+        found = self.converge(point, normal, metric, max_correction, precise)
         spectrum = self.system.spectrum(found.linearization, found.factorization, near, precise)
         if not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
-            return self.settle(found.point, normal, metric, leash, spectrum, True)[0], found.iterations
+            return self.correct(found.point, normal, metric, max_correction, spectrum, True)[
+                0
+            ], found.iterations
         tangent = found.bordered.homogeneous()
         for _ in range(2 if precise else int(found.stale)):
             rough = tangent
             tangent = found.bordered.refine(tangent, np.zeros((len(tangent) - 1, 1)), np.ones((1, 1)))
             change = metric.norm((tangent - rough)[:, 0]) / (metric.norm(rough[:, 0]) or 1)
             if found.stale and change > UNSETTLED and not precise:
-                self.tally.reusing = False
-                return self.settle(found.point, normal, metric, leash, spectrum, precise)[0], found.iterations
+                self.counters.reusing = False
+                return self.correct(found.point, normal, metric, max_correction, spectrum, precise)[
+                    0
+                ], found.iterations
             if change < SETTLED:
                 break
         tangent = self.symmetrised(tangent)
@@ -177,16 +190,16 @@ class Corrector:
         if not 0 < length < math.inf:
             raise Rejected
         unit = tangent[:, 0] / length
-        sample = Sample(
+        sample = PathPoint(
             found.point, unit, found.linearization.rate(unit), spectrum.above(self.floor, near), metric
         )
         return sample, found.iterations
 
-    def within(self, arc: Arc, t: float) -> Sample:
+    def correct_on_arc(self, arc: Arc, t: float) -> PathPoint:
         """The precise sample at `t`, which must lie close to the arc, and run along it."""
         # A neutral mode takes its sign from `near`, and must take it from behind.
         near = (arc.left if t < 0.5 or self.floor else arc.right).spectrum
-        sample, _ = self.settle(arc.point(t), arc.normal, arc.metric, 0.1 * arc.length, near, True)
+        sample, _ = self.correct(arc.point(t), arc.normal, arc.metric, 0.1 * arc.length, near, True)
         if arc.metric.angle(sample.tangent, arc.tangent(t)) > 0.3:
             raise Rejected
         return sample
@@ -196,12 +209,12 @@ class Corrector:
         point = arc.point(t)
         linearization, factorization = self.factorize(point)
         spectrum = self.system.spectrum(linearization, factorization, near, True, extra)
-        sample = Sample(point, arc.tangent(t), arc.rate(t), spectrum, arc.metric)
-        return Probe(sample, linearization, factorization, self.tally.factorizations)
+        sample = PathPoint(point, arc.tangent(t), arc.rate(t), spectrum, arc.metric)
+        return Probe(sample, linearization, factorization, self.counters.factorizations)
 
     def factorization_at(self, probe: Probe) -> Factorization:
         """A sparse factorisation lasts only until the next."""
-        current = probe.count == self.tally.factorizations
+        current = probe.count == self.counters.factorizations
         return probe.factorization if current else self.factorize(probe.sample.point)[1]
 
     def bordered_at(self, probe: Probe, normal: Array) -> Bordered:
@@ -210,6 +223,8 @@ class Corrector:
 
 def _bordered(linearization: Linearization, factorization: Factorization, normal: Array) -> Bordered:
     try:
-        return Bordered(factorization, linearization.apply, linearization.slope[:, None], normal[None])
+        return Bordered(
+            factorization, linearization.apply, linearization.parameter_derivative[:, None], normal[None]
+        )
     except np.linalg.LinAlgError:  # an extended system shows only now that it is singular
         raise Rejected from None

@@ -4,7 +4,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import Linearization, Softening, System
+from pathfollow.continuation.core.system import CriticalModes, Linearization, System
 from pathfollow.linalg.factorization import Factorization
 
 STRAYED = 1e-5  # of the largest move
@@ -21,10 +21,10 @@ class _Derived(System):
     def force_scales(self) -> Array:
         return self.base.force_scales
 
-    def softening(
+    def critical_modes(
         self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> Softening:
-        return self.base.softening(linearization, spectrum, chosen, zero)
+    ) -> CriticalModes:
+        return self.base.critical_modes(linearization, spectrum, chosen, zero)
 
     def spectrum(
         self,
@@ -51,7 +51,7 @@ class Homotopy(_Derived):
 class _Releasing(Linearization):
     def __init__(self, system: Homotopy, point: Array) -> None:
         self.inner = system.base.linearize(np.append(point[:-1], system.parameter))
-        self.point, self.slope, self.matrix = point, system.holding, self.inner.matrix
+        self.point, self.parameter_derivative, self.matrix = point, system.holding, self.inner.matrix
         self.residual = self.inner.residual - (1 - point[-1]) * system.holding
 
     def apply(self, vectors: Array) -> Array:
@@ -66,7 +66,7 @@ class _Releasing(Linearization):
         )
 
 
-class Sprung(_Derived):
+class AnchoredSystem(_Derived):
     """The system with a spring of the given stiffness from each unknown to its value at `anchor`.
 
     A spring on one unknown that a continuous symmetry moves picks a single branch out of a cone,
@@ -86,13 +86,13 @@ class Sprung(_Derived):
         return bool(stretch[self.springs != 0].max() > STRAYED * max(stretch.max(), 1e-2))
 
     def linearize(self, point: Array) -> Linearization:
-        return _Tied(self, point)
+        return _AnchoredLinearization(self, point)
 
 
-class _Tied(Linearization):
-    def __init__(self, system: Sprung, point: Array) -> None:
+class _AnchoredLinearization(Linearization):
+    def __init__(self, system: AnchoredSystem, point: Array) -> None:
         self.inner, self.springs = system.base.linearize(point), system.springs
-        self.point, self.slope = point, self.inner.slope
+        self.point, self.parameter_derivative = point, self.inner.parameter_derivative
         self.residual = self.inner.residual + system.force(point)
         tied = np.flatnonzero(system.springs)
         self.matrix = self.inner.matrix.plus_entries(tied, tied, system.springs[tied])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.stations import Critical, Sample
+from pathfollow.continuation.core.points import Critical, PathPoint
 from pathfollow.continuation.core.system import Symmetry, System
 
 UNMOVED = 1e-6  # of the natural scales
@@ -41,7 +41,7 @@ def mapped_modes(symmetry: Symmetry, modes: Array) -> Array:
     return (symmetry.matrix @ np.vstack([modes, np.zeros(modes.shape[1])]))[:-1] if modes.size else modes
 
 
-def sample_image(symmetry: Symmetry, sample: Sample, near: Array) -> Sample:
+def sample_image(symmetry: Symmetry, sample: PathPoint, near: Array) -> PathPoint:
     """`near` is a point within a step of the image."""
     linearization, tangent, spectrum = (
         symmetry.image(sample.point, near),
@@ -49,7 +49,7 @@ def sample_image(symmetry: Symmetry, sample: Sample, near: Array) -> Sample:
         sample.spectrum,
     )
     spectrum = replace(spectrum, modes=mapped_modes(symmetry, spectrum.modes), block=None)
-    return Sample(linearization.point, tangent, linearization.rate(tangent), spectrum, sample.metric)
+    return PathPoint(linearization.point, tangent, linearization.rate(tangent), spectrum, sample.metric)
 
 
 def critical_image(symmetry: Symmetry, point: Critical, near: Array) -> Critical:

@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import Softening
+from pathfollow.continuation.core.system import CriticalModes
 from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General
 
@@ -30,10 +30,12 @@ class ComplexSpectrum(Spectrum):
         assert isinstance(other, ComplexSpectrum)
         apart = np.abs(self.values[:, None] - other.values)
         if not self.paired:
-            return other.margins[apart.argmin(axis=1)]
+            return other.stability_margins[apart.argmin(axis=1)]
         # Eigenvalues that meet on the axis part in mirror image, and only their order tells them apart.
         return (
-            other.margins if len(other.margins) == len(self.margins) else np.full(len(self.margins), np.nan)
+            other.stability_margins
+            if len(other.stability_margins) == len(self.stability_margins)
+            else np.full(len(self.stability_margins), np.nan)
         )
 
     @classmethod
@@ -87,16 +89,18 @@ def eigenpairs(matrix: General, factorization: Factorization, near: Spectrum | N
         count *= 2
 
 
-def softening_of(
+def critical_modes_of(
     matrix: General, spectrum: Spectrum, chosen: Array, still: float, sizes: Array, forces: Array
-) -> Softening:
+) -> CriticalModes:
     """A frequency below `still` is round-off. `sizes` and `forces` are the scales of the unknowns and the residual."""
     assert isinstance(spectrum, ComplexSpectrum)
     frequencies = np.abs(spectrum.values[chosen].imag)
     steady = int(np.count_nonzero(frequencies <= (still**0.5 if spectrum.paired else still)))
     if not steady:
         modes = spectrum.modes[:, chosen][:, : 2 if spectrum.paired else None]
-        return Softening(modes, modes, float(frequencies.mean() if spectrum.paired else frequencies.max()))
+        return CriticalModes(
+            modes, modes, float(frequencies.mean() if spectrum.paired else frequencies.max())
+        )
     steady = max(steady // 2, 1) if spectrum.paired else steady
     modes = matrix.null_vectors(steady, sizes)
     if steady > 1:  # a repeated eigenvalue may have fewer vectors
@@ -107,4 +111,4 @@ def softening_of(
         )
         steady = max(int(np.count_nonzero(lengths <= NULL * largest + still)), 1)
         modes = matrix.null_vectors(steady, sizes)
-    return Softening(modes, matrix.null_vectors(steady, 1 / forces, transposed=True))
+    return CriticalModes(modes, matrix.null_vectors(steady, 1 / forces, transposed=True))

@@ -21,14 +21,14 @@ USABLE_ERROR = 0.25
 
 @dataclass(frozen=True)
 class Spectrum:
-    """`margins` are the eigenvalues nearest the stability boundary: ascending, negative if unstable.
+    """`stability_margins` are the eigenvalues nearest the stability boundary: ascending, negative if unstable.
 
     `modes` holds their vectors, of unit length once multiplied by `weights`. `noise` is the
     round-off seen in the margin nearest zero, and `block` starts the next eigenvalue search.
     """
 
     unstable: int
-    margins: Array
+    stability_margins: Array
     modes: Array
     weights: Array
     block: Array | None = None
@@ -42,39 +42,41 @@ class Spectrum:
 
     @property
     def nearest(self) -> float:
-        return float(np.abs(self.margins).min(initial=np.inf))
+        return float(np.abs(self.stability_margins).min(initial=np.inf))
 
     @property
     def is_narrow(self) -> bool:
         """Whether there are modes that are not tracked, and they may be little stiffer than the softest."""
         untracked = self.block is not None and len(self.weights) > ALL_TRACKED
-        return untracked and bool(np.abs(self.margins).max() < NARROW * self.nearest)
+        return untracked and bool(np.abs(self.stability_margins).max() < NARROW * self.nearest)
 
-    def rung(self, index: int) -> float:
+    def ordered_margin(self, index: int) -> float:
         """The margin that is `index`-th from the bottom of the whole spectrum; NaN if not tracked."""
-        position = index - self.unstable + int(self.margins.searchsorted(0))
-        return float(self.margins[position]) if 0 <= position < len(self.margins) else np.nan
+        position = index - self.unstable + int(self.stability_margins.searchsorted(0))
+        return (
+            float(self.stability_margins[position]) if 0 <= position < len(self.stability_margins) else np.nan
+        )
 
     def carried_to(self, other: "Spectrum") -> Array:
         """The margin that each of these modes has in `other`; NaN where it is not tracked there."""
         overlap = ((self.modes.T * self.weights**2) @ other.modes) ** 2
         emphasis = overlap**2
-        carried = emphasis @ other.margins / (emphasis.sum(axis=1) + np.finfo(float).tiny)
+        carried = emphasis @ other.stability_margins / (emphasis.sum(axis=1) + np.finfo(float).tiny)
         return np.where(overlap.sum(axis=1) > 0.5, carried, np.nan)
 
     def above(self, floor: float, near: "Spectrum | None") -> "Spectrum":
         """Count margins within `floor` of zero as neutral. Their sign is round-off, so they keep that of `near`."""
         if self.nearest >= floor:
             return self
-        neutral, margins = np.abs(self.margins) < floor, self.margins.copy()
+        neutral, margins = np.abs(self.stability_margins) < floor, self.stability_margins.copy()
         was_negative = (
             np.count_nonzero(self.carried_to(near)[neutral] < -0.99 * floor)
             if near and near.modes.size
             else 0
         )
         margins[neutral] = np.where(np.arange(np.count_nonzero(neutral)) < was_negative, -floor, floor)
-        unstable = self.unstable + int(was_negative - np.count_nonzero(self.margins[neutral] < 0))
-        return replace(self, unstable=unstable, margins=margins, neutral=True)
+        unstable = self.unstable + int(was_negative - np.count_nonzero(self.stability_margins[neutral] < 0))
+        return replace(self, unstable=unstable, stability_margins=margins, neutral=True)
 
     def without_modes(self) -> "Spectrum":
         """What is worth keeping for every step of a long path."""

@@ -31,7 +31,7 @@ class Matrix(Protocol):
     def plus_entries(self, rows: Indices, columns: Indices, values: Array) -> "Matrix": ...
 
 
-class Softening(NamedTuple):
+class CriticalModes(NamedTuple):
     """What goes soft at a critical point: the modes, and the forces that they cannot balance.
 
     With a `frequency` the modes oscillate, and the matrix itself stays regular.
@@ -62,7 +62,7 @@ class Linearization(ABC):
 
     point: Array
     residual: Array
-    slope: Array
+    parameter_derivative: Array
     matrix: Matrix
 
     @abstractmethod
@@ -108,12 +108,12 @@ class System(ABC):
         """The natural size of each equation, but for a common factor."""
         return 1 / self.scales
 
-    def softening(
+    def critical_modes(
         self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> Softening:
+    ) -> CriticalModes:
         """For the chosen margins, which are within `zero` of vanishing."""
         modes = spectrum.modes[:, chosen]
-        return Softening(modes, modes)
+        return CriticalModes(modes, modes)
 
     def spectrum(
         self,

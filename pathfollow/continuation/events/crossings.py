@@ -8,24 +8,24 @@ from functools import partial
 import numpy as np
 
 from pathfollow.continuation.core.arc import Arc
-from pathfollow.continuation.core.stations import Sample
+from pathfollow.continuation.core.points import PathPoint
 
-DIP_SAFETY = 2.5  # a parabola's sag is trusted only to within this factor
+SAG_SAFETY = 2.5  # a parabola's sag is trusted only to within this factor
 BULGE_SAFETY = 1.5  # and a bulge away from zero may be the first half of an S
-RESOLVED = 1e-3  # of the least climb that has a sign
+RESOLVED = 1e-3  # of the least parameter rate that has a sign
 
-Measure = Callable[[Sample], float]
-Neighbour = tuple[float, Sample]  # a third sample, by its position t along the arc
+Measure = Callable[[PathPoint], float]
+Neighbour = tuple[float, PathPoint]  # a third sample, by its position t along the arc
 
 
 @dataclass(frozen=True)
 class Crossing:
-    """A quantity that changes sign: an eigenvalue's margin, or the climb if `turn`."""
+    """A quantity that changes sign: an eigenvalue's margin, or the parameter rate if `turn`."""
 
     measure: Measure
     turn: bool = False
 
-    def estimate(self, left: Sample, right: Sample, neighbours: Sequence[Neighbour]) -> float | None:
+    def estimate(self, left: PathPoint, right: PathPoint, neighbours: Sequence[Neighbour]) -> float | None:
         """Where it is zero, from a parabola; None if it is not tracked at both ends."""
         start, end = self.measure(left), self.measure(right)
         if not start * end <= 0 or start == end:
@@ -41,30 +41,33 @@ class Crossing:
         return t
 
 
-def crossings(left: Sample, right: Sample, level: float) -> list[Crossing]:
-    """Every sign change between the two, the first to happen in front. A climb below `level` has no sign."""
+def crossings(left: PathPoint, right: PathPoint, level: float) -> list[Crossing]:
+    """Every sign change between the two, the first to happen in front. A parameter rate below `level` has no sign."""
     before, after = left.unstable, right.unstable
-    rungs = range(before, after) if after > before else range(before - 1, after - 1, -1)
-    found = [Crossing(partial(_rung, index)) for index in rungs]
+    indices = range(before, after) if after > before else range(before - 1, after - 1, -1)
+    found = [Crossing(partial(_ordered_margin, index)) for index in indices]
     if left.spectrum.neutral:  # a mode that shows its sign at last has crossed nothing here
         found = [each for each in found if abs(each.measure(left)) != left.spectrum.nearest]
-    margins = left.spectrum.margins
+    margins = left.spectrum.stability_margins
     if before and len(margins) > 1:
         # One mode may lose stability while another regains it, which leaves the count as it was.
         changed = margins * left.spectrum.carried_to(right.spectrum) < 0
         changed &= np.abs(margins) > left.spectrum.nearest * left.spectrum.neutral
         if (margins[changed] < 0).any() and (margins[changed] > 0).any():
             found = [Crossing(partial(_carried, left, mode)) for mode in np.flatnonzero(changed)] + found
-    if left.tangent[-1] * right.tangent[-1] < 0 and max(abs(left.climb), abs(right.climb)) > level:
-        found.append(Crossing(_climb, turn=True))
+    if (
+        left.tangent[-1] * right.tangent[-1] < 0
+        and max(abs(left.parameter_rate), abs(right.parameter_rate)) > level
+    ):
+        found.append(Crossing(_parameter_rate, turn=True))
     return found
 
 
-def dip(arc: Arc, neighbours: Sequence[Neighbour], level: float) -> float | None:
+def possible_double_crossing(arc: Arc, neighbours: Sequence[Neighbour], level: float) -> float | None:
     """Where a quantity of one sign at both ends may yet touch zero between them; None if none may."""
     left, right = arc.left, arc.right
     parabolas = []
-    for measure in (partial(_rung, left.unstable), partial(_rung, left.unstable - 1)):
+    for measure in (partial(_ordered_margin, left.unstable), partial(_ordered_margin, left.unstable - 1)):
         start, end = measure(left), measure(right)
         if start * end > 0:
             curvatures = _curvatures(start, end, [(place, measure(third)) for place, third in neighbours])
@@ -77,7 +80,7 @@ def dip(arc: Arc, neighbours: Sequence[Neighbour], level: float) -> float | None
     for start, end, curvature in parabolas:
         if not start * end > 0:
             continue
-        sag = (DIP_SAFETY if curvature * start > 0 else BULGE_SAFETY) * abs(curvature)
+        sag = (SAG_SAFETY if curvature * start > 0 else BULGE_SAFETY) * abs(curvature)
         start, end = abs(start), abs(end)
         t = 0.5 - (end - start) / (2 * sag) if sag > 0 else math.nan
         if 0 < t < 1 and start + (end - start) * t < sag * t * (1 - t):
@@ -85,11 +88,11 @@ def dip(arc: Arc, neighbours: Sequence[Neighbour], level: float) -> float | None
     return None
 
 
-def distance_to_crossing(left: Sample, right: Sample) -> float:
+def distance_to_crossing(left: PathPoint, right: PathPoint) -> float:
     """How many more such steps until the first eigenvalue that is heading for zero gets there."""
     steps = math.inf
     for index in (right.unstable, right.unstable - 1):
-        start, end = left.spectrum.rung(index), right.spectrum.rung(index)
+        start, end = left.spectrum.ordered_margin(index), right.spectrum.ordered_margin(index)
         if start * end > 0 and abs(end) < abs(start):
             steps = min(steps, end / (start - end))
     return steps
@@ -118,13 +121,13 @@ def _curvatures(start: float, end: float, others: list[tuple[float, float]]) -> 
             yield column[0]
 
 
-def _rung(index: int, sample: Sample) -> float:
-    return sample.spectrum.rung(index)
+def _ordered_margin(index: int, sample: PathPoint) -> float:
+    return sample.spectrum.ordered_margin(index)
 
 
-def _carried(origin: Sample, mode: np.intp, sample: Sample) -> float:
+def _carried(origin: PathPoint, mode: np.intp, sample: PathPoint) -> float:
     return float(origin.spectrum.carried_to(sample.spectrum)[mode])
 
 
-def _climb(sample: Sample) -> float:
-    return sample.climb
+def _parameter_rate(sample: PathPoint) -> float:
+    return sample.parameter_rate

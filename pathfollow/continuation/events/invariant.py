@@ -12,7 +12,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Probe, Rejected
-from pathfollow.continuation.core.stations import Critical, Sample
+from pathfollow.continuation.core.points import Critical, PathPoint
 
 OFF_PATH = 1e-6  # in the path's metric; Newton's method itself may be left with a tenth of it in round-off
 VANISHED = 1e-4  # a margin this small, against its change over the bracket, is zero
@@ -27,14 +27,14 @@ def vanished_modes(probe: Probe, arc: Arc, t: float) -> Array:
     ends = np.abs([spectrum.carried_to(end.spectrum) for end in (arc.left, arc.right)])
     # Beside a pole one end is huge, so the change that the other end implies must count too.
     implied = np.fmin(*(ends / np.maximum([[t], [1 - t]], NEAREST_END)))
-    vanished = np.abs(spectrum.margins) <= VANISHED * np.fmin(np.fmax(*ends), LOPSIDED * implied)
+    vanished = np.abs(spectrum.stability_margins) <= VANISHED * np.fmin(np.fmax(*ends), LOPSIDED * implied)
     if not vanished.any():
         raise Rejected
     # A margin with a multiple root changes too little to tell, but it is zero if it is as small as one that is.
-    return np.abs(spectrum.margins) <= ALIKE * np.abs(spectrum.margins[vanished]).max()
+    return np.abs(spectrum.stability_margins) <= ALIKE * np.abs(spectrum.stability_margins[vanished]).max()
 
 
-def checked_sample(corrector: Corrector, probe: Probe, arc: Arc) -> Sample:
+def checked_sample(corrector: Corrector, probe: Probe, arc: Arc) -> PathPoint:
     """The probe's state, where the matrix is regular. Raises Rejected if it is no equilibrium."""
     correction = corrector.bordered_at(probe, arc.normal).solve_one(-probe.linearization.residual)
     if not arc.metric.norm(correction) < OFF_PATH:
@@ -48,7 +48,7 @@ def checked_point(corrector: Corrector, probe: Probe, arc: Arc, point: Critical)
         checked_sample(corrector, probe, arc)
         return point
     system, metric, residual = corrector.system, arc.metric, probe.linearization.residual
-    modes, adjoint, slope = point.modes, point.adjoint, probe.linearization.slope
+    modes, adjoint, slope = point.modes, point.adjoint, probe.linearization.parameter_derivative
     force, shift = adjoint.T @ residual, 0.0
     if point.folds:  # the parameter balances one combination of the modes
         load = adjoint.T @ slope

@@ -11,14 +11,14 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Probe, Rejected
 from pathfollow.continuation.core.jacobian import ComplexSpectrum
+from pathfollow.continuation.core.points import Critical, PathPoint
 from pathfollow.continuation.core.roots import bracketed_root
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.stations import Critical, Sample
 from pathfollow.continuation.events.crossings import Crossing, Neighbour
 from pathfollow.continuation.events.invariant import VANISHED, checked_point, checked_sample, vanished_modes
 
 TOLERANCE = 1e-11  # in the path's metric
-AT_THE_TURN = 0.02  # a climb this small, against that at the bracket's ends, is zero
+AT_THE_TURN = 0.02  # a parameter rate this small, against that at the bracket's ends, is zero
 FEW = 4  # crossings: a larger cluster is located only as far as it is asked for
 
 
@@ -28,13 +28,13 @@ class _Root:
     probe: Probe
 
     @property
-    def sample(self) -> Sample:
+    def sample(self) -> PathPoint:
         return self.probe.sample
 
 
 def locate(
     corrector: Corrector, arc: Arc, found: Sequence[Crossing], neighbours: Sequence[Neighbour]
-) -> Iterable[Critical | Sample]:
+) -> Iterable[Critical | PathPoint]:
     """The critical points on the arc, with a sample between any two.
 
     Raises Rejected if they do not explain the change in the unstable count, or if a bifurcation
@@ -53,10 +53,12 @@ def locate(
 
 def _in_order(
     corrector: Corrector, arc: Arc, found: Sequence[Crossing], neighbours: Sequence[Neighbour]
-) -> Iterator[Critical | Sample]:
+) -> Iterator[Critical | PathPoint]:
     turn = None
     if any(crossing.turn for crossing in found):
-        turn = bracketed_root(partial(_climb_on, arc), _climb_on(arc, 0), _climb_on(arc, 1), 1e-13)
+        turn = bracketed_root(
+            partial(_parameter_rate_on, arc), _parameter_rate_on(arc, 0), _parameter_rate_on(arc, 1), 1e-13
+        )
 
     @cache
     def root_of(crossing: Crossing) -> _Root:
@@ -95,7 +97,7 @@ def _vanishes(crossing: Crossing, arc: Arc, root: _Root) -> bool:
     return abs(crossing.measure(root.sample)) <= (AT_THE_TURN if crossing.turn else VANISHED) * ends
 
 
-def _estimate(crossing: Crossing, root: _Root, end: Sample) -> float | None:
+def _estimate(crossing: Crossing, root: _Root, end: PathPoint) -> float | None:
     """Where on the arc it is zero, beyond the root."""
     share = crossing.estimate(root.sample, end, [])
     return share and root.t + share * (1 - root.t)
@@ -123,7 +125,7 @@ def _find(corrector: Corrector, arc: Arc, crossing: Crossing, guess: float | Non
     return visit(bracketed_root(lambda t: crossing.measure(visit(t).sample), start, end, tolerance, guess))
 
 
-def _climb_on(arc: Arc, t: float) -> float:
+def _parameter_rate_on(arc: Arc, t: float) -> float:
     return float(arc.tangent(t)[-1])
 
 
@@ -134,7 +136,7 @@ def _parted(modes: Array, left: Spectrum, right: Spectrum) -> tuple[Array, Array
     within = (((left.modes.T * left.weights**2) @ modes) ** 2).sum(axis=1) > 0.5
     last = left.carried_to(right)[within]
     found = len(last) == modes.shape[1] and np.isfinite(last).all()
-    return (left.margins[within], last, left.modes[:, within]) if found else None
+    return (left.stability_margins[within], last, left.modes[:, within]) if found else None
 
 
 def _classify(corrector: Corrector, arc: Arc, root: _Root, before: int) -> Critical:
@@ -148,11 +150,14 @@ def _classify(corrector: Corrector, arc: Arc, root: _Root, before: int) -> Criti
     if parted := _parted(shapes, arc.left.spectrum, arc.right.spectrum):
         first, last, shapes = parted
     after = before + int(np.count_nonzero(last < 0) - np.count_nonzero(first < 0))
-    modes, adjoint, frequency = system.softening(
+    modes, adjoint, frequency = system.critical_modes(
         root.probe.linearization, spectrum, vanished, 10 * VANISHED * ends.max()
     )
 
-    level = abs(sample.climb) <= AT_THE_TURN * max(abs(arc.left.climb), abs(arc.right.climb)) + system.level
+    level = (
+        abs(sample.parameter_rate)
+        <= AT_THE_TURN * max(abs(arc.left.parameter_rate), abs(arc.right.parameter_rate)) + system.level
+    )
     along = np.abs((sample.tangent[:-1] * spectrum.weights**2) @ shapes)
     crossed = first * last < 0
     touched = ~crossed & (not spectrum.paired)

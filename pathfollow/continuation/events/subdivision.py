@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
-from pathfollow.continuation.core.stations import Critical, Graze, Sample
-from pathfollow.continuation.events.crossings import Crossing, Neighbour, crossings, dip
+from pathfollow.continuation.core.points import Critical, PathPoint, ZeroTouch
+from pathfollow.continuation.events.crossings import Crossing, Neighbour, crossings, possible_double_crossing
 from pathfollow.continuation.events.locate import locate
 
 # The bracket reaches this share of the step to each side of a point. That makes the cubic across it
@@ -14,8 +14,8 @@ from pathfollow.continuation.events.locate import locate
 STANDOFF = 0.01
 LEAST_STANDOFF = 1e-7
 PITCHFORK_STANDOFF = 1e-3  # met along its buckled branch, where the margin is the square of the distance
-LEAST_DIP = 1e-6  # an eigenvalue that returns within this distance differs from zero by round-off
-GRAZE = 1e-7  # a margin this small, against that at the step's ends, is worth a warning
+CLOSEST_CROSSINGS = 1e-6  # an eigenvalue that returns within this distance differs from zero by round-off
+TOUCHING = 1e-7  # a margin this small, against that at the step's ends, is worth a warning
 STRAIGHT = 0.05  # radians: along a step that bends less, every stiffness changes steadily
 SOFTER = 0.8
 NEIGHBOURS = 4
@@ -24,16 +24,18 @@ MAX_CUTS = 4000
 BISECT_EVERY = 4  # interpolation crawls towards a multiple root
 
 
-def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterator[Sample | Critical | Graze]:
+def resolve(
+    corrector: Corrector, behind: Sequence[PathPoint], step: Arc
+) -> Iterator[PathPoint | Critical | ZeroTouch]:
     """Yield, in order, all that lies on the step after its first sample. `behind` are the samples before that.
 
     Raises Rejected if the step turns out to have left the path; what was yielded still holds.
     """
     system, metric = corrector.system, step.metric
-    left, pending = step.left, [step.right, *_hidden_dip(corrector, step)]
+    left, pending = step.left, [step.right, *_softer_middle(corrector, step)]
     standoff = max(STANDOFF * step.length, LEAST_STANDOFF)
     outer_margin = max(left.spectrum.nearest, step.right.spectrum.nearest)
-    cuts, grazed = 0, False
+    cuts, touched = 0, False
     for _ in range(MAX_CUTS):
         right = pending[-1]
         arc = step if left is step.left and right is step.right else Arc(system, left, right, metric)
@@ -52,14 +54,14 @@ def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterat
                 continue
             cuts = 0
             yield from locate(corrector, arc, found, neighbours)
-        elif (t := dip(arc, neighbours, system.level)) is not None:
-            if arc.length > LEAST_DIP:
+        elif (t := possible_double_crossing(arc, neighbours, system.level)) is not None:
+            if arc.length > CLOSEST_CROSSINGS:
                 # Off the vertex, which may be an exactly singular point.
-                pending.append(corrector.within(arc, min(max(t, 0.15), 0.85) + 0.031))
+                pending.append(corrector.correct_on_arc(arc, min(max(t, 0.15), 0.85) + 0.031))
                 continue
-            if not grazed and right.spectrum.nearest < GRAZE * outer_margin:
-                grazed = True
-                yield Graze(right.parameter)
+            if not touched and right.spectrum.nearest < TOUCHING * outer_margin:
+                touched = True
+                yield ZeroTouch(right.parameter)
         yield right
         behind, left = [*behind, left], pending.pop()
         if not pending:
@@ -67,7 +69,7 @@ def resolve(corrector: Corrector, behind: Sequence[Sample], step: Arc) -> Iterat
     raise Rejected
 
 
-def _hidden_dip(corrector: Corrector, step: Arc) -> list[Sample]:
+def _softer_middle(corrector: Corrector, step: Arc) -> list[PathPoint]:
     """The middle of a stable step, if a mode that is tracked at neither end is much softer there.
 
     Where the tracked modes lie close together, as in a buckled plate, one can come down through them all.
@@ -77,11 +79,11 @@ def _hidden_dip(corrector: Corrector, step: Arc) -> list[Sample]:
         return []
     middle = corrector.probe(step, 0.5, ends[0]).sample.spectrum
     soft = middle.unstable or middle.nearest < SOFTER * min(each.nearest for each in ends)
-    return [corrector.within(step, 0.5)] if soft else []
+    return [corrector.correct_on_arc(step, 0.5)] if soft else []
 
 
 def _neighbours(
-    corrector: Corrector, arc: Arc, behind: Sequence[Sample], beyond: Sequence[Sample]
+    corrector: Corrector, arc: Arc, behind: Sequence[PathPoint], beyond: Sequence[PathPoint]
 ) -> list[Neighbour]:
     """The nearest few samples on either side that are not huddled together, the nearest first."""
     found: list[Neighbour] = []
@@ -107,7 +109,7 @@ def _close_in(
     neighbours: Sequence[Neighbour],
     standoff: float,
     bisect: bool,
-) -> Sample | None:
+) -> PathPoint | None:
     """A sample just to one side of the crossing; None if the bracket is tight already."""
     root = crossing.estimate(arc.left, arc.right, neighbours)
     gap = standoff / arc.length
@@ -116,7 +118,7 @@ def _close_in(
         # Keep out of the zone where the assembled matrix cannot tell the eigenvalue's sign.
         gap = max(gap, min(30 * max(arc.left.spectrum.noise, arc.right.spectrum.noise) / change, 0.25))
     if root is None:
-        return corrector.within(arc, 0.493) if arc.length > LEAST_STANDOFF else None
+        return corrector.correct_on_arc(arc, 0.493) if arc.length > LEAST_STANDOFF else None
     if gap >= 0.2 or max(root, 1 - root) < 3 * gap:
         return None
     side = -1 if root > 0.5 else 1
@@ -126,7 +128,7 @@ def _close_in(
         if not 0 < t < 1:
             break
         try:
-            sample = corrector.within(arc, t)
+            sample = corrector.correct_on_arc(arc, t)
         except Rejected:
             continue
         value = abs(crossing.measure(sample))

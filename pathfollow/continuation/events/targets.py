@@ -8,11 +8,11 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc, hermite_roots
 from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.roots import bracketed_root
-from pathfollow.continuation.core.stations import Sample
 from pathfollow.continuation.events.invariant import checked_sample
 
-Gauge = Callable[[Array], Array]
+Monitor = Callable[[Array], Array]
 """Maps rows of points to rows of quantities."""
 
 NUDGE = 1e-5  # of an arc, for central differences
@@ -22,13 +22,13 @@ TIGHT = 2e-2  # an arc this short, beside a critical point, is as good as a solu
 BATCH = 200_000  # unknowns times arcs read at once: a large model's whole path would double the peak memory
 
 
-def parameter_gauge(points: Array) -> Array:
+def parameter_monitor(points: Array) -> Array:
     return points[:, -1:]
 
 
-def read_arcs(gauge: Gauge, arcs: list[Arc]) -> Array:
+def read_arcs(monitor: Monitor, arcs: list[Arc]) -> Array:
     """For each arc and quantity: the values at both ends, then the slopes there with respect to t."""
-    if gauge is parameter_gauge:
+    if monitor is parameter_monitor:
         rows = [
             (
                 a.left.parameter,
@@ -40,16 +40,18 @@ def read_arcs(gauge: Gauge, arcs: list[Arc]) -> Array:
         ]
         return np.array(rows)[:, None]
     batch = max(BATCH // len(arcs[0].left.point), 1)
-    return np.concatenate([_read(gauge, arcs[first : first + batch]) for first in range(0, len(arcs), batch)])
+    return np.concatenate(
+        [_read(monitor, arcs[first : first + batch]) for first in range(0, len(arcs), batch)]
+    )
 
 
-def _read(gauge: Gauge, arcs: list[Arc]) -> Array:
+def _read(monitor: Monitor, arcs: list[Arc]) -> Array:
     rows = []
     for arc in arcs:
         start, end = NUDGE * arc.speeds[0] * arc.left.rate, NUDGE * arc.speeds[1] * arc.right.rate
         first, last = arc.left.point, arc.right.point
         rows += [first, last, first + start, last + end, first - start, last - end]
-    values = gauge(np.array(rows)).reshape(len(arcs), 6, -1)
+    values = monitor(np.array(rows)).reshape(len(arcs), 6, -1)
     slopes = (values[:, 2:4] - values[:, 4:6]) / (2 * NUDGE)
     return np.concatenate([values[:, :2], slopes], axis=1).transpose(0, 2, 1)
 
@@ -62,27 +64,31 @@ def passages(reading: Array, target: float) -> list[float]:
     return hermite_roots(start - target, end - target, start_slope, end_slope)
 
 
-def solve_for(corrector: Corrector, arc: Arc, t: float, gauge: Gauge, column: int, target: float) -> Sample:
-    """The equilibrium near `t` at which the gauge's `column` reads `target`."""
+def solve_for(
+    corrector: Corrector, arc: Arc, t: float, monitor: Monitor, column: int, target: float
+) -> PathPoint:
+    """The equilibrium near `t` at which the monitor's `column` reads `target`."""
     try:
-        return _by_newton(corrector, arc, t, gauge, column, target)
+        return _by_newton(corrector, arc, t, monitor, column, target)
     except Rejected:
         # Where the quantity passes with no slope, as at a cusp, only a bracket closes in.
-        start, end = gauge(np.array([arc.left.point, arc.right.point]))[:, column] - target
+        start, end = monitor(np.array([arc.left.point, arc.right.point]))[:, column] - target
         if not start * end < 0:
             raise
 
     def miss(t: float) -> float:
-        value = float(gauge(corrector.within(arc, t).point[None])[0, column] - target)
+        value = float(monitor(corrector.correct_on_arc(arc, t).point[None])[0, column] - target)
         return value if abs(value) > REACHED * abs(end - start) else 0.0
 
-    return corrector.within(arc, bracketed_root(miss, start, end, REACHED, t))
+    return corrector.correct_on_arc(arc, bracketed_root(miss, start, end, REACHED, t))
 
 
-def _by_newton(corrector: Corrector, arc: Arc, t: float, gauge: Gauge, column: int, target: float) -> Sample:
+def _by_newton(
+    corrector: Corrector, arc: Arc, t: float, monitor: Monitor, column: int, target: float
+) -> PathPoint:
     metric = arc.metric
     try:
-        sample = arc.right if t == 1 else corrector.within(arc, t)
+        sample = arc.right if t == 1 else corrector.correct_on_arc(arc, t)
     except Rejected:
         if arc.length > TIGHT:
             raise
@@ -90,14 +96,14 @@ def _by_newton(corrector: Corrector, arc: Arc, t: float, gauge: Gauge, column: i
     for _ in range(8):
         rate = sample.rate / metric.norm(sample.tangent)
         nudge = NUDGE * arc.length
-        value, ahead, behind = gauge(sample.point + np.outer([0, nudge, -nudge], rate))[:, column]
+        value, ahead, behind = monitor(sample.point + np.outer([0, nudge, -nudge], rate))[:, column]
         distance = 0.0 if value == target else (target - value) * 2 * nudge / (ahead - behind)
         if not abs(distance) < arc.length:
             break
         point = sample.point + distance * rate
         if abs(distance) < SLIDE:
-            if gauge is parameter_gauge:
+            if monitor is parameter_monitor:
                 point[-1] = target
             return replace(sample, point=point)
-        sample, _ = corrector.settle(point, arc.normal, metric, 0.1 * arc.length, sample.spectrum, True)
+        sample, _ = corrector.correct(point, arc.normal, metric, 0.1 * arc.length, sample.spectrum, True)
     raise Rejected

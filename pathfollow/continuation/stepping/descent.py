@@ -6,7 +6,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
-from pathfollow.continuation.core.derived import Sprung
+from pathfollow.continuation.core.derived import AnchoredSystem
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.stepping.start import hold_parameter
 
@@ -27,7 +27,7 @@ def descend(
     fixed, constraints = hold_parameter(system), np.count_nonzero(np.isinf(system.scales))
     last = 0.0
     for _ in range(MAX_MOVES):
-        tied = Corrector(Sprung(system, stiffness / system.scales**2, point), corrector.tally)
+        tied = Corrector(AnchoredSystem(system, stiffness / system.scales**2, point), corrector.counters)
         try:
             found = tied.converge(point, fixed, metric, LONGEST_MOVE, False)
         except Rejected:
@@ -48,11 +48,13 @@ def descend(
     return None
 
 
-def _come_to_rest(corrector: Corrector, point: Array, metric: Metric, leash: float) -> tuple[Array, bool]:
+def _come_to_rest(
+    corrector: Corrector, point: Array, metric: Metric, max_correction: float
+) -> tuple[Array, bool]:
     """Finish by Newton's method. Symmetry may have led to a saddle: push the state off that."""
     system = corrector.system
     try:
-        found = corrector.converge(point, hold_parameter(system), metric, leash, True)
+        found = corrector.converge(point, hold_parameter(system), metric, max_correction, True)
     except Rejected:
         return point, False
     spectrum = system.spectrum(found.linearization, found.factorization, None, True)

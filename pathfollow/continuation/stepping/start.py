@@ -8,18 +8,18 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.derived import Homotopy
 from pathfollow.continuation.core.metric import Metric
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.stations import Sample
 from pathfollow.continuation.core.system import Linearization, System
-from pathfollow.continuation.stepping.track import Limits, Track, record
-from pathfollow.continuation.stepping.walk import walk
+from pathfollow.continuation.stepping.branch import Limits, TracedBranch, record
+from pathfollow.continuation.stepping.path import continue_path
 from pathfollow.errors import SolveError
 from pathfollow.linalg.bordered import Bordered
 
 PILOT_SHARE = 0.1  # the pilot looks this share of the trial scale ahead
 PILOT_TRIES = 14
 RESOLVABLE = 1e-6  # a parameter scale below this share of the parameter means a singular start
-BACK_OFF = 1e-3  # how far behind a singular start the walk begins, in natural scales
+BACK_OFF = 1e-3  # how far behind a singular start the continuation begins, in natural scales
 
 
 def natural_metric(system: System, point: Array, parameter_scale: float = 1.0) -> Metric:
@@ -51,34 +51,34 @@ def equilibrium_near(corrector: Corrector, guess: Array) -> Array:
         return corrector.converge(guess, fixed, metric, 0.2, True).point
     except Rejected:
         pass
-    helper = Corrector(Homotopy(system, unbalanced, guess[-1]), corrector.tally)
+    helper = Corrector(Homotopy(system, unbalanced, guess[-1]), corrector.counters)
     for direction in (1, -1):
         try:
-            track = ramp(helper, np.append(guess[:-1], 0.0), direction)
+            branch = ramp(helper, np.append(guess[:-1], 0.0), direction)
         except SolveError:
             break
-        if track.end == "range" and track.samples[-1].parameter == 1:
-            return np.append(track.samples[-1].point[:-1], guess[-1])
+        if branch.end == "range" and branch.samples[-1].parameter == 1:
+            return np.append(branch.samples[-1].point[:-1], guess[-1])
     raise SolveError(
         "no equilibrium was found from the starting values, by Newton's method or by releasing "
         "their unbalanced forces gradually. Start nearer to one, or at another value of the parameter."
     )
 
 
-def ramp(corrector: Corrector, point: Array, direction: int = 1) -> Track:
+def ramp(corrector: Corrector, point: Array, direction: int = 1) -> TracedBranch:
     """Follow the path from `point` until its parameter reaches 1."""
     first = first_sample(corrector, point, 1.0, direction)
-    track = Track(corrector, [first])
-    record(track, walk(corrector, first), Limits(span=(-1e6, 1.0), stop_after=20))
-    if track.end == "interrupted":
+    branch = TracedBranch(corrector, [first])
+    record(branch, continue_path(corrector, first), Limits(span=(-1e6, 1.0), stop_after=20))
+    if branch.end == "interrupted":
         raise KeyboardInterrupt
-    return track
+    return branch
 
 
-def first_sample(corrector: Corrector, point: Array, width: float, direction: int) -> Sample:
+def first_sample(corrector: Corrector, point: Array, width: float, direction: int) -> PathPoint:
     """The equilibrium at `point`, heading up or down, in a metric that suits the path ahead.
 
-    If `point` is itself critical, the sample lies just behind it, so that the walk locates it.
+    If `point` is itself critical, the sample lies just behind it, so that the continuation locates it.
     """
     try:
         sample = _regular_sample(corrector, point, width, direction)
@@ -94,17 +94,17 @@ def first_sample(corrector: Corrector, point: Array, width: float, direction: in
         ) from None
 
 
-def _regular_sample(corrector: Corrector, point: Array, width: float, direction: int) -> Sample | None:
+def _regular_sample(corrector: Corrector, point: Array, width: float, direction: int) -> PathPoint | None:
     system = corrector.system
     linearization, factorization = corrector.factorize(point)
     spectrum = system.spectrum(linearization, factorization, None, False)
-    tangent = direction * np.append(-factorization.solve(linearization.slope), 1.0)
+    tangent = direction * np.append(-factorization.solve(linearization.parameter_derivative), 1.0)
     scale = _parameter_scale(corrector, linearization, spectrum, tangent, width)
     if scale is None:
         return None
     metric = Metric(system.scales, point, np.abs(tangent) * scale)
     tangent /= metric.norm(tangent)
-    return Sample(point, tangent, linearization.rate(tangent), spectrum, metric)
+    return PathPoint(point, tangent, linearization.rate(tangent), spectrum, metric)
 
 
 def _parameter_scale(
@@ -122,8 +122,11 @@ def _parameter_scale(
         try:
             trial = corrector.factorize(linearization.advance(PILOT_SHARE * scale * tangent))
             ahead = system.spectrum(*trial, spectrum, False)
-            rungs = (spectrum.unstable, spectrum.unstable - 1)
-            changes = [abs(ahead.rung(index) / (spectrum.rung(index) or 1e-300) - 1) for index in rungs]
+            indices = (spectrum.unstable, spectrum.unstable - 1)
+            changes = [
+                abs(ahead.ordered_margin(index) / (spectrum.ordered_margin(index) or 1e-300) - 1)
+                for index in indices
+            ]
             change = max((change for change in changes if not math.isnan(change)), default=0.0)
             if ahead.unstable != spectrum.unstable:
                 change = max(change, 3.0)
@@ -138,13 +141,15 @@ def _parameter_scale(
     return None
 
 
-def _back_off(corrector: Corrector, point: Array, width: float, direction: int) -> Sample:
+def _back_off(corrector: Corrector, point: Array, width: float, direction: int) -> PathPoint:
     system = corrector.system
     metric = natural_metric(system, point, width if width < math.inf else 1.0)
     linearization, factorization = corrector.factorize(point)
     normal = direction * hold_parameter(system)
-    bordered = Bordered(factorization, linearization.apply, linearization.slope[:, None], normal[None])
+    bordered = Bordered(
+        factorization, linearization.apply, linearization.parameter_derivative[:, None], normal[None]
+    )
     tangent = bordered.homogeneous()[:, 0]
     tangent /= metric.norm(tangent)
     guess = linearization.advance(-BACK_OFF * tangent)
-    return corrector.settle(guess, metric.squares * tangent, metric, BACK_OFF, None, True)[0]
+    return corrector.correct(guess, metric.squares * tangent, metric, BACK_OFF, None, True)[0]

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from pathfollow.analysis.driver.guard import analysing
-from pathfollow.analysis.driver.plan import NO_RANGE
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.analysis.driver.settings import NO_RANGE
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.files.abaqus.mesh import Element, Mesh
 from pathfollow.files.abaqus.steps import LOADS, Actions, Amounts, Stage
 from pathfollow.files.faces import CENTRE_WEIGHTS
@@ -78,7 +78,9 @@ class Body:
         with analysing(model):
             problem = model._problem("load", NO_RANGE, HALVINGS)
             if nonlinear:
-                state = Equilibrium.nonlinear(problem, np.append(problem.preloaded(Tally(), 1.0)[:-1], 1.0))
+                state = Equilibrium.nonlinear(
+                    problem, np.append(problem.preloaded(WorkCounters(), 1.0)[:-1], 1.0)
+                )
             else:
                 model._check_stiff()
                 state = Equilibrium.linear(theory := LinearTheory(problem), theory.first_order(1.0))

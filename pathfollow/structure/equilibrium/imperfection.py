@@ -18,8 +18,8 @@ SPARE_MODES = 5  # so that a repeated factor is found whole
 
 def buckling_modes(perfect: StructureProblem, count: int) -> list[Array]:
     """At most `count`, each for every freedom, with a largest translation of 1."""
-    if perfect.slack:
-        raise perfect.slack.error(" An imperfection needs a structure that has buckling modes.")
+    if perfect.zero_energy_mode:
+        raise perfect.zero_energy_mode.error(" An imperfection needs a structure that has buckling modes.")
     perfect.check_traceable()
     theory = LinearTheory(perfect)
     pencil = theory.pencil()

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.corrector import Tally
+from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.errors import SolveError
 from pathfollow.linalg.factorization import Factorization, Symmetric
 from pathfollow.linalg.pencil import Pencil
@@ -30,7 +30,7 @@ class LinearTheory:
         self._constraints = int(np.count_nonzero(np.isinf(problem.scales)))
 
     def _state(self, freedoms: Array, carried: Array) -> State:
-        return State(self.assembly, freedoms, carried, self.problem.dimensions)
+        return State(self.assembly, freedoms, carried, self.problem.mesh_data)
 
     @cached_property
     def cases(self) -> Array:
@@ -64,15 +64,15 @@ class LinearTheory:
     def geometric(self, solution: Array) -> list[Array]:
         """Each element's geometric stiffness under the forces of a solution, at the geometry of rest."""
         strains, carried = self.rest.strain_changes(solution), np.zeros(self.mesh.carried_count)
-        for group in self.mesh.groups:
-            chosen = np.arange(group.strains.start, group.strains.stop).reshape(len(group.freedoms), -1)
-            chosen = chosen[:, group.element.buckling_strains]
+        for block in self.mesh.blocks:
+            chosen = np.arange(block.strains.start, block.strains.stop).reshape(len(block.freedoms), -1)
+            chosen = chosen[:, block.element.buckling_strains]
             carried[chosen] = strains[chosen]
         # The links' forces and the load factors are freedoms too, but they move nothing.
         forces = np.where(np.isinf(self.mesh.sizes), solution, 0)
         forces[-2:] = solution[-2:]
         step = 1e-6 / max(np.abs(solution / self.mesh.sizes)[:-2].max(), 1e-6)
-        ahead, behind = (self._state(each * forces, each * carried).responses for each in (step, -step))
+        ahead, behind = (self._state(each * forces, each * carried).block_states for each in (step, -step))
         return [(more.G - less.G) / (2 * step) for more, less in zip(ahead, behind, strict=True)]
 
     def element_forces(self, solution: Array, geometric: list[Array] | None) -> list[Array]:
@@ -88,15 +88,15 @@ class LinearTheory:
         growing = self._assemble(self.geometric(self.cases[GROWING]))
         return Pencil(self._sum(held), growing, 1 / self.problem.scales, self._applying(held))
 
-    def first_factor(self, sign: int, tally: Tally) -> float | None:
+    def first_factor(self, sign: int, counters: WorkCounters) -> float | None:
         """The buckling factor of that sign nearest zero, if there is one."""
-        return self.first_mode(sign, tally)[0]
+        return self.first_mode(sign, counters)[0]
 
-    def first_mode(self, sign: int, tally: Tally) -> tuple[float | None, Array]:
+    def first_mode(self, sign: int, counters: WorkCounters) -> tuple[float | None, Array]:
         """That factor with its mode, which is empty if there is none."""
         pencil = self.pencil()
         found = pencil.lowest(1, self.ceiling(), sign) if pencil.starts_stable() else None
-        tally.factorizations += pencil.factorizations + 1
+        counters.factorizations += pencil.factorizations + 1
         return (
             (float(found.values[0]), found.modes[:, 0])
             if found and len(found.values)
@@ -127,9 +127,9 @@ class LinearTheory:
         return Symmetric(self.stiffness.pattern, self.stiffness.values + self._assemble(geometric).values)
 
     def _force_changes(self, vectors: Array, geometric: list[Array] | None) -> list[Array]:
-        changes = [response.force_changes(vectors) for response in self.rest.responses]
-        for change, G, group in zip(changes, geometric or (), self.mesh.groups, strict=False):
-            change += G @ vectors[group.freedoms]
+        changes = [block_state.force_changes(vectors) for block_state in self.rest.block_states]
+        for change, G, block in zip(changes, geometric or (), self.mesh.blocks, strict=False):
+            change += G @ vectors[block.freedoms]
         return changes
 
     def _applying(self, geometric: list[Array] | None) -> Callable[[Array], Array]:
@@ -140,9 +140,9 @@ class LinearTheory:
         return apply
 
     def _solve(self, factorization: Factorization, factors: Array, geometric: list[Array] | None) -> Array:
-        dimensions, size = self.problem.dimensions, self.mesh.size
-        solution = np.concatenate([np.zeros(size), factors @ dimensions.movements])
-        applied = factors @ dimensions.forces - factors[CONSTANT] * self.rest.gradient()
+        mesh_data, size = self.problem.mesh_data, self.mesh.size
+        solution = np.concatenate([np.zeros(size), factors @ mesh_data.movements])
+        applied = factors @ mesh_data.forces - factors[CONSTANT] * self.rest.gradient()
         # Refinement wins back the digits that a stiff member costs the assembled matrix.
         for _ in range(3):
             resisted = self.assembly.columns(self._force_changes(solution[:, None], geometric))[:, 0]

@@ -15,9 +15,9 @@ from pathfollow.results.records.text import series
 from pathfollow.structure.elements import spring
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.mesh.assembly import Assembly, State
+from pathfollow.structure.mesh.configuration import in_space
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.mesh.mesh import Mesh
-from pathfollow.structure.mesh.pose import in_space
 
 # The strain of a unit motion, with each strain's row scaled to unit length. Stiffnesses take no
 # part, and each member is one element, so neither a slender member nor a fine mesh looks slack.
@@ -30,7 +30,7 @@ class Mechanism(InputError):
 
 
 @dataclass(frozen=True)
-class Slack:
+class ZeroEnergyMode:
     """A motion of every freedom of `mesh` that strains nothing, to the first order."""
 
     mesh: Mesh
@@ -52,35 +52,35 @@ class Slack:
         )
 
 
-def find_slack(layout: Layout) -> Slack | None:
+def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
     """Raises InputError for redundant links, whose forces nothing decides."""
     if _is_one_held_body(layout):
         return None
     mesh = Mesh(layout, np.ones(len(layout.beams.ends), dtype=int))
-    dimensions, multipliers = mesh.dimensions(), np.isinf(mesh.sizes)
+    mesh_data, multipliers = mesh.mesh_data(), np.isinf(mesh.sizes)
     assembly = Assembly(mesh)
-    state = State(assembly, multipliers.astype(float), np.zeros(mesh.carried_count), dimensions)
+    state = State(assembly, multipliers.astype(float), np.zeros(mesh.carried_count), mesh_data)
     sizes = mesh.lengths * (np.arange(mesh.total) < mesh.size)
     rows = []
-    for response, each in zip(state.responses, dimensions.properties, strict=True):
-        group = response.group
-        B = response.B * sizes[group.freedoms][:, None]
-        lengths = np.linalg.norm(response.B * mesh.lengths[group.freedoms][:, None], axis=2, keepdims=True)
+    for block_state, each in zip(state.block_states, mesh_data.properties, strict=True):
+        block = block_state.block
+        B = block_state.B * sizes[block.freedoms][:, None]
+        lengths = np.linalg.norm(block_state.B * mesh.lengths[block.freedoms][:, None], axis=2, keepdims=True)
         B /= np.maximum(lengths, 1e-300)
-        if group.kind == "links":
-            _check_links(layout, _matrix(B, group.freedoms, mesh.total))
-        elif group.kind == "loads":
+        if block.kind == "links":
+            _check_links(layout, _matrix(B, block.freedoms, mesh.total))
+        elif block.kind == "loads":
             B[:] = 0
-        elif isinstance(group.element, spring.Spring) and group.element.law == spring.LINEAR:
+        elif isinstance(block.element, spring.Spring) and block.element.law == spring.LINEAR:
             B[each[:, -1] == 0] = 0
         rows.append(B)
     triangles = [(B.mT @ B)[:, *code.triangle] for B, code in zip(rows, assembly.codes, strict=True)]
     motion = np.zeros(mesh.total)
     motion[: mesh.size] = _softest(assembly.matrix(triangles).plus_diagonal(multipliers[: mesh.size]))
-    strains = [B @ motion[group.freedoms][..., None] for B, group in zip(rows, mesh.groups, strict=True)]
+    strains = [B @ motion[block.freedoms][..., None] for B, block in zip(rows, mesh.blocks, strict=True)]
     if max(np.abs(each).max() for each in [*strains, motion * multipliers]) > UNSTRAINED:
         return None
-    return Slack(mesh, motion * sizes)
+    return ZeroEnergyMode(mesh, motion * sizes)
 
 
 def _is_one_held_body(layout: Layout) -> bool:

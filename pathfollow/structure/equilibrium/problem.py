@@ -9,22 +9,22 @@ from typing import Any
 import numpy as np
 
 from pathfollow.arrays import Array, rounded
-from pathfollow.continuation.core.corrector import Corrector, Tally
-from pathfollow.continuation.core.stations import Sample
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.core.corrector import Corrector, WorkCounters
+from pathfollow.continuation.core.points import PathPoint
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.continuation.stepping.start import first_sample
 from pathfollow.errors import InputError
 from pathfollow.problems.problem import Problem
 from pathfollow.problems.variables import leading
 from pathfollow.results.records.sketch import MeshSummary, Sketch
-from pathfollow.structure.equilibrium.mechanism import Slack
+from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode
 from pathfollow.structure.equilibrium.quantities import (
     MOST_WATCHED,
     by_node,
     driven,
     most_moved,
     most_worked,
-    structure_gauge,
+    structure_monitor,
 )
 from pathfollow.structure.equilibrium.shapes import Drawing
 from pathfollow.structure.equilibrium.start import first_equilibrium, load_up
@@ -35,7 +35,7 @@ from pathfollow.structure.input.numbers import PARAMETER
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.mesh.assembly import Assembly
-from pathfollow.structure.mesh.pose import Pose
+from pathfollow.structure.mesh.configuration import Configuration
 
 NEITHER, ONLY_GROWING, ONLY_CONSTANT = np.zeros(2), np.eye(2)[GROWING], np.eye(2)[CONSTANT]
 
@@ -46,11 +46,16 @@ class StructureProblem(StructureSystem, Problem):
     _lost: str | None = None
 
     def __init__(
-        self, assembly: Assembly, parameter: str, span: tuple[float, float], load: float, slack: Slack | None
+        self,
+        assembly: Assembly,
+        parameter: str,
+        span: tuple[float, float],
+        load: float,
+        zero_energy_mode: ZeroEnergyMode | None,
     ) -> None:
         start = assembly.mesh.layout.numbers.start[PARAMETER] * (parameter != "load")
         width = span[1] - span[0]
-        self.parameter, self.warnings, self.slack = parameter, [], slack
+        self.parameter, self.warnings, self.zero_energy_mode = parameter, [], zero_energy_mode
         self.parameter_scale = width if 0 < width < math.inf else abs(start) or 1.0
         if parameter == "load":
             super().__init__(assembly, ONLY_CONSTANT, ONLY_GROWING)
@@ -63,34 +68,34 @@ class StructureProblem(StructureSystem, Problem):
         numbers = self.mesh.layout.numbers
         if value != numbers.start[PARAMETER]:
             numbers.settle(value)
-            self.take_dimensions()
+            self.take_mesh_data()
 
     def is_loaded(self, case: int) -> bool:
-        mesh, dimensions = self.mesh, self.dimensions
+        mesh, mesh_data = self.mesh, self.mesh_data
         along = mesh.intensities(mesh.layout.numbers.at())[case].any()
         return bool(
-            along or dimensions.applied[case, : mesh.size].any() or dimensions.movements[case, :-2].any()
+            along or mesh_data.applied[case, : mesh.size].any() or mesh_data.movements[case, :-2].any()
         )
 
     def check_traceable(self) -> None:
-        if self.slack and not (self.is_loaded(GROWING) or self.is_loaded(CONSTANT)):
-            raise self.slack.error()
+        if self.zero_energy_mode and not (self.is_loaded(GROWING) or self.is_loaded(CONSTANT)):
+            raise self.zero_energy_mode.error()
         if self.parameter == "load" and not self.is_loaded(GROWING):
             raise InputError(
                 "loads: none grows with the load factor and acts where the structure can move. "
                 "Add one that is not constant, or trace another parameter."
             )
 
-    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[Sample]]:
+    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
         self.check_traceable()
-        if self.slack and self.parameter == "load" and not self.is_loaded(CONSTANT):
-            return [self._from_slack(corrector, width, direction) for direction in directions]
-        self.guess = np.append(self.preloaded(corrector.tally, self.factors[GROWING])[:-1], self.guess[-1])
+        if self.zero_energy_mode and self.parameter == "load" and not self.is_loaded(CONSTANT):
+            return [self._from_taut(corrector, width, direction) for direction in directions]
+        self.guess = np.append(self.preloaded(corrector.counters, self.factors[GROWING])[:-1], self.guess[-1])
         return self.starts_at(corrector, self.guess, width, directions)
 
-    def _from_slack(self, corrector: Corrector, width: float, direction: int) -> list[Sample]:
+    def _from_taut(self, corrector: Corrector, width: float, direction: int) -> list[PathPoint]:
         """Rest is singular, so the path begins with the small load that makes the structure taut."""
-        taut = first_equilibrium(self, corrector.tally, self.slack, direction * width)
+        taut = first_equilibrium(self, corrector.counters, self.zero_energy_mode, direction * width)
         first = first_sample(corrector, taut, width, direction)
         if not taut[-1]:
             return [first]
@@ -101,17 +106,19 @@ class StructureProblem(StructureSystem, Problem):
             first,
         ]
 
-    def preloaded(self, tally: Tally, load: float = 0.0) -> Array:
+    def preloaded(self, counters: WorkCounters, load: float = 0.0) -> Array:
         """The state under the constant loads, and then under the others at the factor `load`."""
         stages = [(NEITHER, ONLY_CONSTANT, "the constant loads")] if self.is_loaded(CONSTANT) else []
         if load and self.is_loaded(GROWING):
             stages.append((ONLY_CONSTANT, load * ONLY_GROWING, "the loads"))
         systems = [StructureSystem(self.assembly, factors, growth) for factors, growth, _ in stages]
         point = first_equilibrium(
-            systems[0] if stages else StructureSystem(self.assembly, NEITHER, NEITHER), tally, self.slack
+            systems[0] if stages else StructureSystem(self.assembly, NEITHER, NEITHER),
+            counters,
+            self.zero_energy_mode,
         )
         for system, (_, _, what) in zip(systems, stages, strict=True):
-            point, lost = load_up(system, tally, point, what)
+            point, lost = load_up(system, counters, point, what)
             point = np.append(point[:-1], 0)
             if lost and not self._lost:
                 self._lost = lost
@@ -139,17 +146,17 @@ class StructureProblem(StructureSystem, Problem):
         moved = super().displaced(point, move)
         if len(self.mesh.rotors):
             moved[self.mesh.size + self.mesh.strain_count : -1] = (
-                self.pose(point).moved(self.every_freedom(move)).turns
+                self.configuration(point).moved(self.every_freedom(move)).turns
             )
         return moved
 
-    def gauge(self, names: Sequence[str]) -> Gauge:
-        return structure_gauge(self, names, self.parameter)
+    def monitor(self, names: Sequence[str]) -> Monitor:
+        return structure_monitor(self, names, self.parameter)
 
-    def telling(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
+    def default_watch(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
         size = self.mesh.size
         moved = np.abs(states[:, :size] - states[0, :size]).max(axis=0) * np.isfinite(self.scales)
-        farthest = self.pose(
+        farthest = self.configuration(
             states[np.linalg.norm(states[:, :size] / self.scales, axis=1).argmax()]
         ).reported()
         names = [most_worked(self, self.every_freedom(moved))]
@@ -186,36 +193,38 @@ class StructureProblem(StructureSystem, Problem):
 
     @cached_property
     def drawing(self) -> Drawing:
-        return Drawing(Pose.at_rest(self.mesh, self.dimensions))
+        return Drawing(Configuration.at_rest(self.mesh, self.mesh_data))
 
     def sketch(self) -> Sketch:
         return self.drawing.sketch()
 
     def shape(self, point: Array) -> Array:
-        return self.drawing.shape(self.pose(point))
+        return self.drawing.shape(self.configuration(point))
 
     def mode_shape(self, point: Array, mode: Array) -> Array:
         every = self.every_freedom(mode)
-        return rounded(self.drawing.change(every, self.pose(point)) / self.largest(every))
+        return rounded(self.drawing.change(every, self.configuration(point)) / self.largest(every))
 
     def imperfection_sketch(self) -> tuple[Sketch, Array]:
         """The perfect structure, and the imperfection as a shape of it."""
-        perfect = Drawing(Pose.at_rest(self.mesh, self.mesh.dimensions(moved=np.zeros(self.mesh.total))))
+        perfect = Drawing(
+            Configuration.at_rest(self.mesh, self.mesh.mesh_data(moved=np.zeros(self.mesh.total)))
+        )
         return perfect.sketch(), self.drawing.vertices - perfect.vertices
 
     def residual_if_moved(self, point: Array, imperfection: Array) -> Array:
-        setting = replace(self.setting(point[-1]), dimensions=self.mesh.dimensions(moved=imperfection))
-        return (self.state(point, setting).gradient() - setting.forces)[: self.mesh.size]
+        load_state = replace(self.load_state(point[-1]), mesh_data=self.mesh.mesh_data(moved=imperfection))
+        return (self.state(point, load_state).gradient() - load_state.forces)[: self.mesh.size]
 
     def mesh_summary(self) -> MeshSummary:
         mesh = self.mesh
         elements = sum(
-            len(group.freedoms) for group in mesh.groups if group.kind not in ("loads", "hinges", "idle")
+            len(block.freedoms) for block in mesh.blocks if block.kind not in ("loads", "hinges", "idle")
         )
         return MeshSummary(
             elements,
             mesh.size,
             not mesh.layout.beams.divisions.all(),
             mesh.divisions.tolist(),
-            faces=sum(len(group.freedoms) for group in mesh.groups if group.kind == "shells"),
+            faces=sum(len(block.freedoms) for block in mesh.blocks if block.kind == "shells"),
         )

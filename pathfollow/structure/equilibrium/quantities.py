@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.continuation.events.targets import Gauge
+from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.tables import keyword
 from pathfollow.problems.variables import leading
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.system import StructureSystem
 from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.mesh.configuration import Configuration
 from pathfollow.structure.mesh.mesh import Mesh
-from pathfollow.structure.mesh.pose import Pose
 
 _ALONG = re.compile(r"(.+)@([0-9]*\.?[0-9]+)")
 # A named node is the easier to recognise, so a place inside a member must move much more to be chosen.
@@ -28,7 +28,7 @@ MOST_WATCHED = 4
 Reader = Callable[[Array], Array]
 
 
-def structure_gauge(system: StructureSystem, names: Sequence[str], parameter: str) -> Gauge:
+def structure_monitor(system: StructureSystem, names: Sequence[str], parameter: str) -> Monitor:
     readers = [
         (lambda points: points[:, -1]) if name == parameter else _reader(system, name) for name in names
     ]
@@ -55,7 +55,9 @@ def _reader(system: StructureSystem, name: str) -> Reader:
                 "this node has no such freedom, as no beam that has it is joined rigidly there. Choose another quantity."
             )
         if word in moves[3:6]:
-            return lambda points: np.array([system.pose(point).reported()[freedom] for point in points])
+            return lambda points: np.array(
+                [system.configuration(point).reported()[freedom] for point in points]
+            )
         if word in moves:
             return lambda points: _freedoms(system, points, np.array([freedom]))[:, 0]
         if freedom < mesh.size:
@@ -79,15 +81,17 @@ def _inside(system: StructureSystem, member: str, share: float, component: int) 
     station = mesh.station(np.array([names.index(member)]), share)
 
     def read(point: Array) -> float:
-        pose = system.pose(point)
-        return _moves(pose, Pose.at_rest(mesh, pose.dimensions), *station)[0, component]
+        configuration = system.configuration(point)
+        return _moves(configuration, Configuration.at_rest(mesh, configuration.mesh_data), *station)[
+            0, component
+        ]
 
     return lambda points: np.array([read(point) for point in points])
 
 
-def _moves(pose: Pose, rest: Pose, elements: Indices, shares: Array) -> Array:
+def _moves(configuration: Configuration, rest: Configuration, elements: Indices, shares: Array) -> Array:
     """The translations and rotations of some sections of beams."""
-    (places, turns) = pose.sections(elements, shares)
+    (places, turns) = configuration.sections(elements, shares)
     (rest_places, rest_turns) = rest.sections(elements, shares)
     rotations = (
         turns - rest_turns if turns.shape[1] == 1 else q.to_vector(q.product(turns, q.conjugate(rest_turns)))
@@ -109,7 +113,7 @@ def landmarks(system: StructureSystem, motion: Array) -> Array:
     width, members = min(len(mesh.numbering.T), 6), np.arange(len(mesh.divisions))
     named = mesh.numbering[: len(nodes.names), :width]
     moves = [np.where(named >= 0, motion[named], 0)]
-    ahead, behind, span = Pose.at_rest(mesh, system.dimensions).nearby(motion)
+    ahead, behind, span = Configuration.at_rest(mesh, system.mesh_data).nearby(motion)
     for share, weight in STATIONS.items() if len(members) else ():
         moves.append(weight * _moves(ahead, behind, *mesh.station(members, share)) / span)
     return np.vstack(moves) * np.where(np.arange(width) < nodes.dimension, 1, 1e-4 * nodes.size)
@@ -131,7 +135,7 @@ def most_worked(system: StructureSystem, motion: Array) -> str | None:
     """The freedom of a named node through which the loads do the most work, if they do any there."""
     mesh, nodes = system.mesh, system.mesh.layout.nodes
     named = mesh.numbering[: len(nodes.names)]
-    forces = system.dimensions.applied
+    forces = system.mesh_data.applied
     loads = np.abs(forces[0] if forces[0].any() else forces[1]) * (np.arange(mesh.total) < mesh.size)
     work = loads * np.abs(motion)
     if not work.any():

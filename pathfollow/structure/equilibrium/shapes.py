@@ -11,7 +11,7 @@ from pathfollow.structure.elements import spring
 from pathfollow.structure.elements.twist import TwistSpring
 from pathfollow.structure.input.faces import edges_of
 from pathfollow.structure.input.tables import DISPLACEMENTS
-from pathfollow.structure.mesh.pose import Pose, section_axes
+from pathfollow.structure.mesh.configuration import Configuration, section_axes
 
 DRAWN_PIECES = 240  # beam elements are subdivided until there are about this many lines
 MOST_PIECES = 8  # of one element
@@ -25,7 +25,7 @@ class Drawing:
     A fin is a stroke along a space beam's local z, by which its twist can be seen.
     """
 
-    rest: Pose
+    rest: Configuration
 
     @cached_property
     def _inside(self) -> tuple[Indices, Array]:
@@ -43,38 +43,40 @@ class Drawing:
 
     @cached_property
     def vertices(self) -> Array:
-        return np.vstack([self.rest.dimensions.places, *self._between(self.rest)])
+        return np.vstack([self.rest.mesh_data.places, *self._between(self.rest)])
 
     @property
     def material(self) -> int:
         """How many vertices are not the tips of fins."""
         return len(self.vertices) - 2 * len(self._fins[0])
 
-    def _between(self, pose: Pose) -> list[Array]:
-        places = [pose.sections(*self._inside)[0]] if len(self._inside[0]) else []
+    def _between(self, configuration: Configuration) -> list[Array]:
+        places = [configuration.sections(*self._inside)[0]] if len(self._inside[0]) else []
         if len(self._fins[0]):
-            centres, turns = pose.sections(*self._fins)
-            fins = FIN_LENGTH * pose.mesh.layout.nodes.size * section_axes(turns)[:, 2]
+            centres, turns = configuration.sections(*self._fins)
+            fins = FIN_LENGTH * configuration.mesh.layout.nodes.size * section_axes(turns)[:, 2]
             places += [centres - fins, centres + fins]
         return places
 
-    def shape(self, pose: Pose) -> Array:
-        """The displacement of each vertex. A pose with other dimensions moves the vertices too."""
-        places = self.rest.dimensions.places
-        moved = pose.freedoms[pose.mesh.numbering[:, : places.shape[1]]] + (pose.dimensions.places - places)
-        between = self._between(pose)
+    def shape(self, configuration: Configuration) -> Array:
+        """The displacement of each vertex. A configuration with other dimensions moves the vertices too."""
+        places = self.rest.mesh_data.places
+        moved = configuration.freedoms[configuration.mesh.numbering[:, : places.shape[1]]] + (
+            configuration.mesh_data.places - places
+        )
+        between = self._between(configuration)
         return np.vstack([moved, np.vstack(between) - self.vertices[len(places) :]]) if between else moved
 
-    def change(self, direction: Array, pose: Pose | None = None) -> Array:
+    def change(self, direction: Array, configuration: Configuration | None = None) -> Array:
         """The first-order change of a shape: that of a mode, or of a linear solution."""
-        ahead, behind, span = (pose or self.rest).nearby(direction)
+        ahead, behind, span = (configuration or self.rest).nearby(direction)
         return (self.shape(ahead) - self.shape(behind)) / span
 
     def sketch(self) -> Sketch:
-        mesh, dimensions = self.rest.mesh, self.rest.dimensions
+        mesh, mesh_data = self.rest.mesh, self.rest.mesh_data
         layout, count, fins = mesh.layout, len(mesh.member), len(self._fins[0])
         vertices, named = self.vertices, mesh.numbering[: len(layout.nodes.names)]
-        inside = np.arange(len(dimensions.places), len(vertices) - 2 * fins).reshape(count or 1, -1)
+        inside = np.arange(len(mesh_data.places), len(vertices) - 2 * fins).reshape(count or 1, -1)
         chains = np.column_stack([mesh.ends[:, 0], inside[:count], mesh.ends[:, 1]])
         lines = {
             "beams": [np.stack([chains[:, :-1], chains[:, 1:]], axis=-1).reshape(-1, 2)],
@@ -101,7 +103,7 @@ class Drawing:
             lines={kind: joined for kind, pairs in lines.items() if len(joined := np.vstack(pairs))},
             held=layout.held & layout.present,
             sprung=sprung,
-            forces=np.where(named >= 0, dimensions.applied.sum(axis=0)[named], 0),
+            forces=np.where(named >= 0, mesh_data.applied.sum(axis=0)[named], 0),
             distributed=distributed,
             hinges=np.vstack([chains[mesh.hinged[:, 0], :2], chains[mesh.hinged[:, 1]][:, [-1, -2]]]),
             faces=layout.faces,

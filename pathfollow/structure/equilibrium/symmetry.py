@@ -44,13 +44,13 @@ class StructureSymmetry:
 def find_symmetries(system: StructureSystem, parameters: list[float]) -> list[StructureSymmetry]:
     """Those that hold at each of these values of the parameter."""
     mesh = system.mesh
-    motions = list(_node_symmetries(system.dimensions.places[: len(mesh.layout.nodes.names)]))
+    motions = list(_node_symmetries(system.mesh_data.places[: len(mesh.layout.nodes.names)]))
     if not 0 < len(motions) <= MOST_SYMMETRIES:
         return []
     found = [each for turn, nodes in motions if (each := _on_freedoms(system, turn, nodes))]
     try:
         for parameter in parameters:
-            for freedoms in _trial_states(mesh, system.setting(parameter).known):
+            for freedoms in _trial_states(mesh, system.load_state(parameter).known):
                 energies = _energies(system, parameter, freedoms)
                 found = [each for each in found if _keeps(each, parameter, freedoms, energies)]
     except OutsideDomain:
@@ -174,15 +174,17 @@ def _energies(system: StructureSystem, parameter: float, freedoms: Array) -> lis
     mesh = system.mesh
     turns = q.from_vector(np.where(mesh.rotors.held, 0, freedoms[mesh.rotors.freedoms])) - q.IDENTITY
     point = np.concatenate([freedoms[: mesh.size], np.zeros(mesh.strain_count), turns.ravel(), [parameter]])
-    return [np.sort(each.ravel()) for each in system.state(point, system.setting(parameter)).each("energy")]
+    return [
+        np.sort(each.ravel()) for each in system.state(point, system.load_state(parameter)).each("energy")
+    ]
 
 
 def _keeps(symmetry: StructureSymmetry, parameter: float, freedoms: Array, energies: list[Array]) -> bool:
     system, mapping = symmetry.system, symmetry.freedoms
-    dimensions, lengths = system.setting(parameter).dimensions, system.mesh.lengths
+    mesh_data, lengths = system.load_state(parameter).mesh_data, system.mesh.lengths
     for case in (0, 1):
-        moves = np.append(np.zeros(system.mesh.size), dimensions.movements[case, :-2])
-        for vector in (dimensions.applied[case] * lengths, np.append(moves, [0, 0]) / system.mesh.sizes):
+        moves = np.append(np.zeros(system.mesh.size), mesh_data.movements[case, :-2])
+        for vector in (mesh_data.applied[case] * lengths, np.append(moves, [0, 0]) / system.mesh.sizes):
             if np.abs(mapping @ vector - vector).max() > SAME_PLACE * np.abs(vector).max():
                 return False
     return all(

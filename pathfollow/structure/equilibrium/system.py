@@ -16,19 +16,19 @@ from pathfollow.formula.series import compose
 from pathfollow.linalg.factorization import Symmetric
 from pathfollow.problems.problem import REACH, STENCIL, TAYLOR_WEIGHTS
 from pathfollow.structure.mesh.assembly import Assembly, State
-from pathfollow.structure.mesh.mesh import Dimensions
-from pathfollow.structure.mesh.pose import Pose, in_global_axes
+from pathfollow.structure.mesh.configuration import Configuration, in_global_axes
+from pathfollow.structure.mesh.mesh import MeshData
 
 NUDGE = 1e-5  # of a dimension's scale, for central differences
 
 
 @dataclass(frozen=True)
-class Setting:
+class LoadState:
     """All that the parameter decides: the known freedoms, the nodal forces, the dimensions."""
 
     known: Array
     forces: Array
-    dimensions: Dimensions
+    mesh_data: MeshData
 
 
 class StructureSystem(System):
@@ -43,14 +43,14 @@ class StructureSystem(System):
         self.assembly, self.mesh = assembly, assembly.mesh
         self.factors, self.growth, self.dimension_scale = factors, growth, dimension_scale
         self.scales = self.mesh.sizes[: self.mesh.size]
-        self.take_dimensions()
+        self.take_mesh_data()
 
-    def take_dimensions(self) -> None:
-        growth, self.dimensions = self.growth, self.mesh.dimensions()
-        dimensions = self.dimensions
-        self.known_rate, self.force_rate = growth @ dimensions.movements, growth @ dimensions.forces
+    def take_mesh_data(self) -> None:
+        growth, self.mesh_data = self.growth, self.mesh.mesh_data()
+        mesh_data = self.mesh_data
+        self.known_rate, self.force_rate = growth @ mesh_data.movements, growth @ mesh_data.forces
         self.drives_elements = self.known_rate[:-2].any() or any(
-            group.kind == "loads" for group in self.mesh.groups
+            block.kind == "loads" for block in self.mesh.blocks
         )
         # A prescribed finite rotation does not commute with the free ones, so its effect is differenced too.
         turned = self.known_rate[self.mesh.rotors.freedoms[self.mesh.rotors.held] - self.mesh.size].any()
@@ -59,10 +59,13 @@ class StructureSystem(System):
     def rest(self, parameter: float = 0.0) -> Array:
         return np.append(np.zeros(self.mesh.size + self.mesh.carried_count), parameter)
 
-    def pose(self, point: Array) -> Pose:
-        setting, mesh = self.setting(point[-1]), self.mesh
-        return Pose(
-            mesh, setting.dimensions, self.freedoms(point, setting), point[mesh.size + mesh.strain_count : -1]
+    def configuration(self, point: Array) -> Configuration:
+        load_state, mesh = self.load_state(point[-1]), self.mesh
+        return Configuration(
+            mesh,
+            load_state.mesh_data,
+            self.freedoms(point, load_state),
+            point[mesh.size + mesh.strain_count : -1],
         )
 
     def difference(self, point: Array, origin: Array) -> Array:
@@ -72,17 +75,17 @@ class StructureSystem(System):
             change[rotors.freedoms[~rotors.held]] = rotors.between(point[turns], origin[turns])[~rotors.held]
         return change
 
-    def setting(self, parameter: float) -> Setting:
-        dimensions = self.mesh.dimensions(parameter) if self.dimension_scale else self.dimensions
+    def load_state(self, parameter: float) -> LoadState:
+        mesh_data = self.mesh.mesh_data(parameter) if self.dimension_scale else self.mesh_data
         factors = self.factors + parameter * self.growth
-        return Setting(factors.dot(dimensions.movements), factors.dot(dimensions.forces), dimensions)
+        return LoadState(factors.dot(mesh_data.movements), factors.dot(mesh_data.forces), mesh_data)
 
-    def freedoms(self, point: Array, setting: Setting | None = None) -> Array:
-        return np.concatenate([point[: self.mesh.size], (setting or self.setting(point[-1])).known])
+    def freedoms(self, point: Array, load_state: LoadState | None = None) -> Array:
+        return np.concatenate([point[: self.mesh.size], (load_state or self.load_state(point[-1])).known])
 
-    def state(self, point: Array, setting: Setting) -> State:
+    def state(self, point: Array, load_state: LoadState) -> State:
         return State(
-            self.assembly, self.freedoms(point, setting), point[self.mesh.size : -1], setting.dimensions
+            self.assembly, self.freedoms(point, load_state), point[self.mesh.size : -1], load_state.mesh_data
         )
 
     def linearize(self, point: Array) -> "StructureLinearization":
@@ -90,20 +93,22 @@ class StructureSystem(System):
 
     def unbalanced(self, point: Array) -> Array:
         """The force that each freedom needs from outside: on a held one, its reaction."""
-        setting = self.setting(point[-1])
-        state = self.state(point, setting)
-        return in_global_axes(state.pose, state.gradient() - setting.forces)
+        load_state = self.load_state(point[-1])
+        state = self.state(point, load_state)
+        return in_global_axes(state.configuration, state.gradient() - load_state.forces)
 
     def energy(self, point: Array) -> float:
-        setting = self.setting(point[-1])
-        return self.state(point, setting).energy() - float(setting.forces @ self.freedoms(point, setting))
+        load_state = self.load_state(point[-1])
+        return self.state(point, load_state).energy() - float(
+            load_state.forces @ self.freedoms(point, load_state)
+        )
 
     def material_strain(self, strains: Array) -> float:
         """The largest in any element."""
-        pairs = zip(self.mesh.groups, self.dimensions.properties, strict=True)
+        pairs = zip(self.mesh.blocks, self.mesh_data.properties, strict=True)
         return max(
-            float(group.element.material_strain(strains[group.strains].reshape(len(each), -1), each).max())
-            for group, each in pairs
+            float(block.element.material_strain(strains[block.strains].reshape(len(each), -1), each).max())
+            for block, each in pairs
         )
 
     def nudge(self, parameter: float) -> float:
@@ -115,11 +120,11 @@ class StructureSystem(System):
         return min(scale, max(abs(parameter), 1e-2 * scale))
 
     def expand(self, point: Array, first: Array, second: Array) -> Array:
-        size, parameter, pose = self.mesh.size, point[-1], self.pose(point)
+        size, parameter, configuration = self.mesh.size, point[-1], self.configuration(point)
         curve = np.stack([first.T, second.T, 0 * first.T])
         # The setting is linear in the load, so any spacing is exact; a dimension needs a short one.
         step = REACH * self.nudge(parameter) if self.dimension_scale else abs(parameter) or 1.0
-        settings = [self.setting(parameter + step * place) for place in STENCIL]
+        load_states = [self.load_state(parameter + step * place) for place in STENCIL]
 
         def along(values: list[Array]) -> Array:
             """The coefficients of s, s² and s³, for each direction."""
@@ -129,22 +134,27 @@ class StructureSystem(System):
                 compose(coefficients, [0, *curve[..., -1].reshape(3, -1, *[1] * values[0].ndim)])[1:]
             )
 
-        freedoms = np.concatenate([curve[..., :-1], along([setting.known for setting in settings])], axis=2)
+        freedoms = np.concatenate(
+            [curve[..., :-1], along([load_state.known for load_state in load_states])], axis=2
+        )
         forces = []
-        for index, (group, code) in enumerate(zip(self.mesh.groups, self.assembly.codes, strict=True)):
-            moves, properties = pose.inputs(group, pose.dimensions.properties[index])
-            values = np.hstack([moves, point[size:-1][group.strains].reshape(len(moves), -1), properties])
-            varying = freedoms[..., group.freedoms]
+        for index, (block, code) in enumerate(zip(self.mesh.blocks, self.assembly.codes, strict=True)):
+            moves, properties = configuration.inputs(block, configuration.mesh_data.properties[index])
+            values = np.hstack([moves, point[size:-1][block.strains].reshape(len(moves), -1), properties])
+            varying = freedoms[..., block.freedoms]
             kernel = code.series if not self.dimension_scale else code.whole_series
             if self.dimension_scale:
                 changing = along(
-                    [pose.inputs(group, setting.dimensions.properties[index])[1] for setting in settings]
+                    [
+                        configuration.inputs(block, load_state.mesh_data.properties[index])[1]
+                        for load_state in load_states
+                    ]
                 )
                 varying = np.concatenate([varying, changing], axis=-1)
             forces.append(
                 np.stack([kernel(values, list(varying[:, k])) for k in range(first.shape[1])], axis=-1)
             )
-        applied = along([setting.forces for setting in settings])[1:].mT
+        applied = along([load_state.forces for load_state in load_states])[1:].mT
         return (
             np.array([self.assembly.columns([each[power] for each in forces]) for power in (0, 1)]) - applied
         )[:, :size]
@@ -155,9 +165,9 @@ class StructureLinearization(Linearization):
 
     def __init__(self, system: StructureSystem, point: Array) -> None:
         self.system, self.point, self._size = system, point, system.mesh.size
-        setting = system.setting(point[-1])
-        self.state = system.state(point, setting)
-        self.residual = (self.state.gradient() - setting.forces)[: self._size]
+        load_state = system.load_state(point[-1])
+        self.state = system.state(point, load_state)
+        self.residual = (self.state.gradient() - load_state.forces)[: self._size]
         self.matrix = self.state.tangent()
         self._strain_rate: Array | float = 0.0
         if system.differenced:
@@ -167,20 +177,22 @@ class StructureLinearization(Linearization):
             slope = self.state.force_changes(drive[:, None])[:, 0] - system.force_rate
         else:
             slope = -system.force_rate
-        self.slope = slope[: self._size]
+        self.parameter_derivative = slope[: self._size]
 
     def _slope_by_dimension(self) -> Array:
         system, point = self.system, self.point
         step = NUDGE * system.nudge(point[-1])
-        settings = system.setting(point[-1] + step), system.setting(point[-1] - step)
-        ahead, behind = (system.state(point, setting) for setting in settings)
+        load_states = system.load_state(point[-1] + step), system.load_state(point[-1] - step)
+        ahead, behind = (system.state(point, load_state) for load_state in load_states)
         self._strain_rate = (ahead.strains() - behind.strains()) / (2 * step)
         changes = [
             np.einsum("eij,ei->ej", more.B - less.B, here["carried"])
             + np.einsum("eij,ei->ej", here.B, more["stresses"] - less["stresses"])
-            for here, more, less in zip(self.state.responses, ahead.responses, behind.responses, strict=True)
+            for here, more, less in zip(
+                self.state.block_states, ahead.block_states, behind.block_states, strict=True
+            )
         ]
-        return (system.assembly.vector(changes) - settings[0].forces + settings[1].forces) / (2 * step)
+        return (system.assembly.vector(changes) - load_states[0].forces + load_states[1].forces) / (2 * step)
 
     def apply(self, vectors: Array) -> Array:
         every = np.zeros((self.system.mesh.total, vectors.shape[1]))
@@ -197,6 +209,6 @@ class StructureLinearization(Linearization):
     def advance(self, increment: Array) -> Array:
         # A rotor's own entries only count its whole turns, and are kept true to its quaternion.
         here = np.concatenate(
-            [self.state.pose.reported()[: self._size], self.state.strains(), self.point[-1:]]
+            [self.state.configuration.reported()[: self._size], self.state.strains(), self.point[-1:]]
         )
         return here + self.rate(increment)

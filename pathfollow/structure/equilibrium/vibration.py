@@ -9,7 +9,7 @@ from pathfollow.arrays import Array
 from pathfollow.linalg.factorization import Symmetric
 from pathfollow.linalg.pencil import Pencil
 from pathfollow.structure.input.faces import area_vectors
-from pathfollow.structure.mesh.pose import SMALL_STEP, Pose, section_axes
+from pathfollow.structure.mesh.configuration import SMALL_STEP, Configuration, section_axes
 
 if TYPE_CHECKING:
     from pathfollow.structure.equilibrium.system import StructureSystem
@@ -46,20 +46,20 @@ def _plus(apply: Callable[[Array], Array], shift: float, mass: Symmetric) -> Cal
 
 def _mass(system: "StructureSystem", point: Array) -> Symmetric | None:
     """The consistent mass: ∫ ρA NᵀN, where N is how each place on a member moves with the freedoms."""
-    pose, triangles = system.pose(point), []
-    for group, code, properties in zip(
-        system.mesh.groups, system.assembly.codes, pose.dimensions.properties, strict=True
+    configuration, triangles = system.configuration(point), []
+    for block, code, properties in zip(
+        system.mesh.blocks, system.assembly.codes, configuration.mesh_data.properties, strict=True
     ):
-        size = group.freedoms.shape[1]
+        size = block.freedoms.shape[1]
         square = np.zeros((len(properties), size, size))
-        if group.kind == "beams":
+        if block.kind == "beams":
             square = _beam_mass(
-                pose, system.mesh.layout.numbers.at(point[-1] if system.dimension_scale else None)
+                configuration, system.mesh.layout.numbers.at(point[-1] if system.dimension_scale else None)
             )
-        elif group.kind == "bars":
+        elif block.kind == "bars":
             mass = properties[:, -2] * properties[:, -1] * np.linalg.norm(properties[:, : size // 2], axis=1)
             square = mass[:, None, None] * np.kron([[2, 1], [1, 2]], np.eye(size // 2)) / 6
-        elif group.kind == "shells":  # lumped at the corners
+        elif block.kind == "shells":  # lumped at the corners
             corners = np.pad(properties[:, :-4].reshape(len(properties), -1, 3), ((0, 0), (1, 0), (0, 0)))
             mass = (
                 properties[:, -2]
@@ -74,21 +74,23 @@ def _mass(system: "StructureSystem", point: Array) -> Symmetric | None:
     return matrix if matrix.values.any() else None
 
 
-def _beam_mass(pose: Pose, values: Array) -> Array:
+def _beam_mass(configuration: Configuration, values: Array) -> Array:
     """A section's spin about the axis counts too, so that there are modes of twist."""
-    mesh, elements = pose.mesh, np.arange(len(pose.mesh.member))
+    mesh, elements = configuration.mesh, np.arange(len(configuration.mesh.member))
     c = {key: each[mesh.member] for key, each in mesh.layout.beams.constants(values).items()}
-    steps, radius = SMALL_STEP * mesh.sizes[mesh.groups[0].freedoms], np.sqrt((c["Iy"] + c["Iz"]) / c["A"])
+    steps, radius = SMALL_STEP * mesh.sizes[mesh.blocks[0].freedoms], np.sqrt((c["Iy"] + c["Iz"]) / c["A"])
     square = np.zeros((*steps.shape, steps.shape[1]))
     for share, weight in zip((_GAUSS + 1) / 2, _WEIGHTS / 2, strict=True):
         rows = []
         for axis in np.eye(steps.shape[1]):
             ahead, behind = (
-                pose.sections(elements, np.full(len(elements), share), sign * axis * steps)
+                configuration.sections(elements, np.full(len(elements), share), sign * axis * steps)
                 for sign in (1, -1)
             )
             spin = np.sum(section_axes(ahead[1])[:, 1] * section_axes(behind[1])[:, 2], axis=1)
             rows.append(np.column_stack([ahead[0] - behind[0], radius * spin]))
         shapes = np.stack(rows, axis=1) / (2 * steps[..., None])
         square += weight * shapes @ shapes.mT
-    return (c["density"] * c["A"] * pose.dimensions.properties[0][:, mesh.dimension])[:, None, None] * square
+    return (c["density"] * c["A"] * configuration.mesh_data.properties[0][:, mesh.dimension])[
+        :, None, None
+    ] * square

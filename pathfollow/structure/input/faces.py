@@ -13,7 +13,7 @@ FLATTEST = 1e-6  # the least sine of a corner's angle
 
 
 @dataclass(frozen=True)
-class Spread:
+class SurfaceLoad:
     """A load per length or area, over rows of two to four nodes. `force` and `pressure` are slots."""
 
     nodes: Indices

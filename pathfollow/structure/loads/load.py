@@ -14,7 +14,7 @@ from pathfollow.arrays import Indices
 from pathfollow.errors import InputError, located
 from pathfollow.models.tables import keyword, spelt
 from pathfollow.structure.input import tables
-from pathfollow.structure.input.faces import Spread, check_sense, edges_of, read_faces
+from pathfollow.structure.input.faces import SurfaceLoad, check_sense, edges_of, read_faces
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
 
@@ -36,7 +36,7 @@ class Actions:
 
 
 @dataclass(frozen=True)
-class Raised:
+class EccentricLoad:
     """A load that acts at a `height` above its nodes or beams. `force` and `height` are slots."""
 
     targets: Indices
@@ -91,8 +91,8 @@ class LoadReader:
         self.nodes, self.numbers, self.members, self.faces = nodes, numbers, members, faces
         self.nodal: list[tuple[int, int, int, int]] = []
         self.distributed: list[tuple[int, int, int, int]] = []
-        self.raised: list[Raised] = []
-        self.spread: list[Spread] = []
+        self.eccentric: list[EccentricLoad] = []
+        self.surface: list[SurfaceLoad] = []
 
     @cached_property
     def _by_ends(self) -> dict[frozenset[int], int]:
@@ -121,12 +121,12 @@ class LoadReader:
             targets = nodes.indices(table["node"], f"{place}.node")
         elif "member" in table:
             targets, edges = self._along(table["member"], f"{place}.member")
-            self.spread += [Spread(edges, force, ZERO, case)] if len(edges) else []
+            self.surface += [SurfaceLoad(edges, force, ZERO, case)] if len(edges) else []
         else:
             faces = list(read_faces(table["surface"], nodes, f"{place}.surface"))
             if "pressure" in table and faces:
                 check_sense(faces, nodes, place)
-            self.spread += [Spread(each, force, slots.get("pressure", ZERO), case) for each in faces]
+            self.surface += [SurfaceLoad(each, force, slots.get("pressure", ZERO), case) for each in faces]
         rows = self.nodal if "node" in table else self.distributed
         rows += [
             (target, names.index(name), slot, case)
@@ -136,8 +136,8 @@ class LoadReader:
         if "height" in table:
             if not len(targets):
                 raise InputError(f"{place}.height: it applies only to nodes and beams. Remove it.")
-            self.raised.append(
-                Raised(
+            self.eccentric.append(
+                EccentricLoad(
                     targets,
                     "member" in table,
                     force,

@@ -10,21 +10,21 @@ from scipy import sparse
 from pathfollow.arrays import Array
 from pathfollow.linalg.factorization import Pattern, Symmetric
 from pathfollow.structure.elements.element import Compiled, compiled
-from pathfollow.structure.mesh.mesh import Dimensions, Group, Mesh
-from pathfollow.structure.mesh.pose import Pose
+from pathfollow.structure.mesh.configuration import Configuration
+from pathfollow.structure.mesh.mesh import ElementBlock, Mesh, MeshData
 
 
 class Assembly:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.codes = [compiled(group.element) for group in mesh.groups]
-        unknowns = [np.where(group.freedoms < mesh.size, group.freedoms, -1) for group in mesh.groups]
+        self.codes = [compiled(block.element) for block in mesh.blocks]
+        unknowns = [np.where(block.freedoms < mesh.size, block.freedoms, -1) for block in mesh.blocks]
         rows, columns = (
             _joined([each[:, code.triangle[side]] for each, code in zip(unknowns, self.codes, strict=True)])
             for side in (0, 1)
         )
         self.pattern = Pattern(mesh.size, rows, columns)
-        self._freedoms = _joined([group.freedoms for group in mesh.groups])
+        self._freedoms = _joined([block.freedoms for block in mesh.blocks])
 
     def matrix(self, triangles: Sequence[Array]) -> Symmetric:
         """The matrix of the unknowns, from each element's lower triangle."""
@@ -50,14 +50,21 @@ def _joined(arrays: Sequence[Array]) -> Array:
     return arrays[0].ravel() if len(arrays) == 1 else np.concatenate([each.ravel() for each in arrays])
 
 
-class Response:
+class BlockState:
     """The elements of one group at one state; each quantity has a row for each element."""
 
-    def __init__(self, group: Group, code: Compiled, pose: Pose, carried: Array, properties: Array) -> None:
-        self.group, self.code = group, code
-        moves, properties = pose.inputs(group, properties)
+    def __init__(
+        self,
+        block: ElementBlock,
+        code: Compiled,
+        configuration: Configuration,
+        carried: Array,
+        properties: Array,
+    ) -> None:
+        self.block, self.code = block, code
+        moves, properties = configuration.inputs(block, properties)
         self._outputs = code.kernel(
-            np.concatenate([moves, carried[group.strains].reshape(len(moves), -1), properties], axis=1)
+            np.concatenate([moves, carried[block.strains].reshape(len(moves), -1), properties], axis=1)
         )
 
     def __getitem__(self, quantity: str) -> Array:
@@ -66,7 +73,7 @@ class Response:
     @cached_property
     def B(self) -> Array:
         """The derivative of the strains with respect to the freedoms."""
-        return self["B"].reshape(len(self._outputs), -1, self.group.freedoms.shape[1])
+        return self["B"].reshape(len(self._outputs), -1, self.block.freedoms.shape[1])
 
     @cached_property
     def C(self) -> Array:
@@ -80,29 +87,32 @@ class Response:
 
     def force_changes(self, vectors: Array) -> Array:
         """Going by way of the strains keeps the digits that a stiff member's matrix would lose."""
-        moves = vectors.take(self.group.freedoms, axis=0)
+        moves = vectors.take(self.block.freedoms, axis=0)
         return self.B.mT @ (self.C @ (self.B @ moves)) + self.G @ moves
 
 
 class State:
     """All the elements, at given values of every freedom and of the carried strains."""
 
-    def __init__(self, assembly: Assembly, freedoms: Array, carried: Array, dimensions: Dimensions) -> None:
+    def __init__(self, assembly: Assembly, freedoms: Array, carried: Array, mesh_data: MeshData) -> None:
         mesh = assembly.mesh
-        self.assembly, self.pose = assembly, Pose(mesh, dimensions, freedoms, carried[mesh.strain_count :])
-        self.responses = [
-            Response(group, code, self.pose, carried, each)
-            for group, code, each in zip(mesh.groups, assembly.codes, dimensions.properties, strict=True)
+        self.assembly, self.configuration = (
+            assembly,
+            Configuration(mesh, mesh_data, freedoms, carried[mesh.strain_count :]),
+        )
+        self.block_states = [
+            BlockState(block, code, self.configuration, carried, each)
+            for block, code, each in zip(mesh.blocks, assembly.codes, mesh_data.properties, strict=True)
         ]
 
     def each(self, quantity: str) -> list[Array]:
-        return [response[quantity] for response in self.responses]
+        return [block_state[quantity] for block_state in self.block_states]
 
     def strains(self) -> Array:
         """The true values of all that is carried: the strains, then any quaternions."""
-        turns = self.pose.turns
+        turns = self.configuration.turns
         return _joined(
-            self.each("strains") + ([self.pose.mesh.rotors.normalised(turns)] if len(turns) else [])
+            self.each("strains") + ([self.configuration.mesh.rotors.normalised(turns)] if len(turns) else [])
         )
 
     def gradient(self) -> Array:
@@ -115,11 +125,18 @@ class State:
         return float(sum(each.sum() for each in self.each("energy")))
 
     def strain_changes(self, vector: Array) -> Array:
-        changes = [np.einsum("eij,ej->ei", each.B, vector[each.group.freedoms]) for each in self.responses]
+        changes = [np.einsum("eij,ej->ei", each.B, vector[each.block.freedoms]) for each in self.block_states]
         return _joined(
-            changes + ([self.pose.mesh.rotors.rate(self.pose.turns, vector)] if len(self.pose.turns) else [])
+            changes
+            + (
+                [self.configuration.mesh.rotors.rate(self.configuration.turns, vector)]
+                if len(self.configuration.turns)
+                else []
+            )
         )
 
     def force_changes(self, vectors: Array) -> Array:
         """The Hessian of all the freedoms, times each column."""
-        return self.assembly.columns([response.force_changes(vectors) for response in self.responses])
+        return self.assembly.columns(
+            [block_state.force_changes(vectors) for block_state in self.block_states]
+        )

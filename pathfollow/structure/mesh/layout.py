@@ -65,7 +65,7 @@ class Layout:
         for n, table in enumerate(plain.loads, 1):
             loads.read(table, f"loads[{n}]")
         self.nodal_loads, self.member_loads = Actions.of(loads.nodal), Actions.of(loads.distributed)
-        self.raised_loads, self.spread_loads = loads.raised, loads.spread
+        self.eccentric_loads, self.surface_loads = loads.eccentric, loads.surface
         self.imperfection = self._read_imperfection(model.imperfection) if model.imperfection else None
         self.has_mass = any("density" in section for section in reader.sections.values())
         self.held = self._marked(self.supports)
@@ -146,14 +146,14 @@ class Layout:
         }
         for part in self.parts:
             turned["springs"][part.nodes[..., None], part.components] = True
-        for raised in self.raised_loads:
+        for eccentric in self.eccentric_loads:
             if self.nodes.dimension == 2 or (
-                raised.distributed and raised.targets.max() >= len(self.beams.ends)
+                eccentric.distributed and eccentric.targets.max() >= len(self.beams.ends)
             ):
                 raise InputError(
                     "loads: a height applies only to the beams of a structure in space. Remove it."
                 )
-            turned["loads"][raised.targets if not raised.distributed else [], turns] = True
+            turned["loads"][eccentric.targets if not eccentric.distributed else [], turns] = True
         for table, marks in turned.items():
             for node in np.flatnonzero((marks & ~self.present)[:, turns].any(axis=1)):
                 raise InputError(

@@ -11,7 +11,7 @@ from pathfollow.structure.elements.plane_beam import PlaneBeam, PlaneBeamLoad
 from pathfollow.structure.elements.space_beam import SpaceBeam, SpaceBeamLoad
 from pathfollow.structure.elements.spring import LINEAR, GroundSpring
 from pathfollow.structure.elements.twist import Hinge, LoadArm, NodalMoment
-from pathfollow.structure.loads.load import Raised
+from pathfollow.structure.loads.load import EccentricLoad
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.mesh.numbering import Numbering
 from pathfollow.structure.parts.beams import bent
@@ -33,7 +33,7 @@ class Geometry:
 
 
 @dataclass(frozen=True)
-class Group:
+class ElementBlock:
     """Like elements. `freedoms` and `rotors` have a row for each; `strains` is their stretch of all the strains."""
 
     kind: Kind
@@ -45,7 +45,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Dimensions:
+class MeshData:
     """The numbers of a mesh, at one value of the traced parameter.
 
     `properties` has an array for each group, and the last three have a row for each load case.
@@ -96,7 +96,7 @@ class Mesh:
         self.sizes, self.lengths = numbers.sizes, np.where(np.isinf(numbers.sizes), 0, numbers.sizes)
         self.translations = np.zeros(self.total, dtype=bool)
         self.translations[self.numbering[:, : self.dimension]] = True
-        self.groups: list[Group] = []
+        self.blocks: list[ElementBlock] = []
         self.imperfection: list[tuple[Array, int]] = []
         if len(self.member):
             beam = PlaneBeam() if self.dimension == 2 else SpaceBeam()
@@ -118,7 +118,7 @@ class Mesh:
         if self.dimension == 3:
             self._add_moments()
             self._add_arms()
-        self.strain_count = self.groups[-1].strains.stop if self.groups else 0
+        self.strain_count = self.blocks[-1].strains.stop if self.blocks else 0
         self.carried_count = self.strain_count + 4 * len(self.rotors)
 
     def elements_of(self, members: Indices) -> Indices:
@@ -151,10 +151,10 @@ class Mesh:
         properties: Callable[[Geometry], Array],
     ) -> None:
         if len(freedoms):
-            start = self.groups[-1].strains.stop if self.groups else 0
+            start = self.blocks[-1].strains.stop if self.blocks else 0
             strains = slice(start, start + len(freedoms) * element.counts[1])
-            self.groups.append(
-                Group(kind, element, freedoms, rotors.reshape(len(freedoms), -1), strains, properties)
+            self.blocks.append(
+                ElementBlock(kind, element, freedoms, rotors.reshape(len(freedoms), -1), strains, properties)
             )
 
     def _add_part(self, part: Part) -> None:
@@ -182,11 +182,11 @@ class Mesh:
             )
 
     def _add_member_loads(self) -> None:
-        """`loaded` lists the beam element that each of these loads is on, and `load_group` places their group."""
+        """`loaded` lists the beam element that each of these loads is on, and `load_block` places their group."""
         loads = self.layout.member_loads
         on_beams = loads.targets < len(self.divisions)
         cases, members = np.unique([loads.cases[on_beams], loads.targets[on_beams]], axis=1)
-        self.loaded, self.load_group = self.elements_of(members), len(self.groups)
+        self.loaded, self.load_block = self.elements_of(members), len(self.blocks)
         cases = np.repeat(cases, self.divisions[members])
 
         def properties(at: Geometry) -> Array:
@@ -195,7 +195,7 @@ class Mesh:
             )
 
         if len(self.loaded):
-            freedoms = np.column_stack([self.groups[0].freedoms[self.loaded], self.total - 2 + cases])
+            freedoms = np.column_stack([self.blocks[0].freedoms[self.loaded], self.total - 2 + cases])
             load = PlaneBeamLoad() if self.dimension == 2 else SpaceBeamLoad()
             self._add("loads", load, freedoms, self.numbers.end_rotors[self.loaded], properties)
 
@@ -224,23 +224,23 @@ class Mesh:
 
     def _add_arms(self) -> None:
         """A load at a height hangs from an arm that points against it. A distributed one does so at each element's ends."""
-        for raised in self.layout.raised_loads:
-            elements = np.repeat(self.elements_of(raised.targets), 2) if raised.distributed else None
+        for eccentric in self.layout.eccentric_loads:
+            elements = np.repeat(self.elements_of(eccentric.targets), 2) if eccentric.distributed else None
             rotors = (
-                self.numbers.rotor_of[raised.targets]
+                self.numbers.rotor_of[eccentric.targets]
                 if elements is None
                 else self.numbers.end_rotors[elements[::2]].ravel()
             )
 
             def properties(
-                at: Geometry, raised: Raised = raised, elements: Indices | None = elements
+                at: Geometry, eccentric: EccentricLoad = eccentric, elements: Indices | None = elements
             ) -> Array:
-                force = at.values[raised.force]
-                shares = np.ones(len(raised.targets)) if elements is None else at.beams[elements, 3] / 2
-                arm = -at.values[raised.height] * force / (np.linalg.norm(force) or 1)
+                force = at.values[eccentric.force]
+                shares = np.ones(len(eccentric.targets)) if elements is None else at.beams[elements, 3] / 2
+                arm = -at.values[eccentric.height] * force / (np.linalg.norm(force) or 1)
                 return np.column_stack([np.outer(shares, force), np.tile(arm, (len(shares), 1))])
 
-            self._add_on_rotors(LoadArm(), rotors, np.full(len(rotors), raised.case), properties)
+            self._add_on_rotors(LoadArm(), rotors, np.full(len(rotors), eccentric.case), properties)
 
     def geometry(self, parameter: float | None, moved: Array | None) -> Geometry:
         layout = self.layout
@@ -258,13 +258,13 @@ class Mesh:
             beams = bent(beams, moved[self.numbers.beams], self.dimension) if len(self.member) else beams
         return Geometry(values, places, beams)
 
-    def dimensions(self, parameter: float | None = None, moved: Array | None = None) -> Dimensions:
+    def mesh_data(self, parameter: float | None = None, moved: Array | None = None) -> MeshData:
         """`moved` stands in for the imperfection."""
         at = self.geometry(parameter, moved)
         applied = self._applied(at)
         forces = applied * self.translations if self.dimension == 3 else applied
-        properties = [group.properties(at) for group in self.groups]
-        return Dimensions(at.places, properties, applied, forces, self._movements(at.values))
+        properties = [block.properties(at) for block in self.blocks]
+        return MeshData(at.places, properties, applied, forces, self._movements(at.values))
 
     def intensities(self, values: Array) -> Array:
         """The distributed load on each member, in each case."""
@@ -279,11 +279,11 @@ class Mesh:
         np.add.at(
             forces, (loads.cases, self.numbering[loads.targets, loads.components]), at.values[loads.slots]
         )
-        for spread in layout.spread_loads:
+        for surface in layout.surface_loads:
             np.add.at(
-                forces[spread.case],
-                self.numbering[spread.nodes][..., :3],
-                spread.on_nodes(at.values, at.places),
+                forces[surface.case],
+                self.numbering[surface.nodes][..., :3],
+                surface.on_nodes(at.values, at.places),
             )
         if (layout.member_loads.targets >= beams).any():  # a bar or a link hands half of its load to each end
             ends = layout.members[beams:]

@@ -7,8 +7,8 @@ import numpy as np
 from pathfollow.arrays import Array, Indices
 from pathfollow.structure.input.numbers import ZERO
 from pathfollow.structure.input.sections import CONSTANTS
+from pathfollow.structure.mesh.finite_rotations import FiniteRotations
 from pathfollow.structure.mesh.layout import Layout
-from pathfollow.structure.mesh.rotors import Rotors
 from pathfollow.structure.parts.beams import local_axes
 
 WARP = 6  # its place among the freedoms of a node in space
@@ -115,4 +115,4 @@ class Numbering:
         self.beams = final[self.beams]
         self.multipliers = final[self.multipliers]
         self.hinges[:, 2] = final[self.hinges[:, 2]]
-        self.rotors = Rotors(final[rotors], held[rotors], axes)
+        self.rotors = FiniteRotations(final[rotors], held[rotors], axes)

@@ -18,11 +18,11 @@ class Bars:
     system: StructureSystem
 
     @cached_property
-    def _groups(self) -> list[int]:
-        return [index for index, group in enumerate(self.system.mesh.groups) if group.kind == "bars"]
+    def _blocks(self) -> list[int]:
+        return [index for index, block in enumerate(self.system.mesh.blocks) if block.kind == "bars"]
 
     def __bool__(self) -> bool:
-        return bool(self._groups)
+        return bool(self._blocks)
 
     @cached_property
     def _ends(self) -> Indices:
@@ -33,15 +33,15 @@ class Bars:
 
     def strains(self, point: Array) -> tuple[Array, Array]:
         """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
-        mesh, properties = self.system.mesh, self.system.setting(point[-1]).dimensions.properties
-        rows = np.vstack([properties[index] for index in self._groups])
+        mesh, properties = self.system.mesh, self.system.load_state(point[-1]).mesh_data.properties
+        rows = np.vstack([properties[index] for index in self._blocks])
         lengths, (Iy, Iz, _, A, _) = (
             np.linalg.norm(rows[:, : mesh.dimension], axis=1),
             rows[:, mesh.dimension :].T,
         )
         Iy, Iz = (np.where(each > 0, each, np.inf) for each in (Iy, Iz))
         inertia = Iz if mesh.dimension == 2 else np.minimum(Iy, Iz)
-        stretch = np.concatenate([point[mesh.size :][mesh.groups[index].strains] for index in self._groups])
+        stretch = np.concatenate([point[mesh.size :][mesh.blocks[index].strains] for index in self._blocks])
         return -stretch / lengths, np.pi**2 * inertia / (A * lengths**2)
 
     def utilisation(self, points: Array) -> Array:

@@ -13,7 +13,7 @@ from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.input.faces import area_vectors
 from pathfollow.structure.input.tables import FORCES
-from pathfollow.structure.mesh.pose import Pose, in_global_axes, in_space, section_axes
+from pathfollow.structure.mesh.configuration import Configuration, in_global_axes, in_space, section_axes
 from pathfollow.structure.parts.beams import local_axes
 from pathfollow.structure.parts.members import Part
 
@@ -29,12 +29,12 @@ class Equilibrium:
     """`freedoms` has a value for every one, and `forces` has those on each element, group by group.
 
     The theory says in which geometry they balance: that of rest, that of rest with the members'
-    sideways displacements, or the deformed one. `pose` is the deformed one only in the last case.
+    sideways displacements, or the deformed one. `configuration` is the deformed one only in the last case.
     """
 
     problem: StructureProblem
     theory: Theory
-    pose: Pose
+    configuration: Configuration
     freedoms: Array
     forces: list[Array]
     strains: Array
@@ -48,7 +48,7 @@ class Equilibrium:
         return cls(
             theory.problem,
             "second-order" if geometric else "linear",
-            theory.rest.pose,
+            theory.rest.configuration,
             solution,
             forces,
             strains,
@@ -56,20 +56,27 @@ class Equilibrium:
 
     @classmethod
     def nonlinear(cls, problem: StructureProblem, point: Array) -> "Equilibrium":
-        state = problem.state(point, problem.setting(point[-1]))
+        state = problem.state(point, problem.load_state(point[-1]))
         return cls(
-            problem, "nonlinear", state.pose, state.pose.reported(), state.each("gradient"), state.strains()
+            problem,
+            "nonlinear",
+            state.configuration,
+            state.configuration.reported(),
+            state.each("gradient"),
+            state.strains(),
         )
 
     def reactions(self) -> Array:
         return in_global_axes(
-            self.pose,
-            self.problem.assembly.vector(self.forces) - self.freedoms[-2:] @ self.problem.dimensions.forces,
+            self.configuration,
+            self.problem.assembly.vector(self.forces) - self.freedoms[-2:] @ self.problem.mesh_data.forces,
         )
 
     def shape(self) -> Array:
         drawing = self.problem.drawing
-        return drawing.shape(self.pose) if self.theory == "nonlinear" else drawing.change(self.freedoms)
+        return (
+            drawing.shape(self.configuration) if self.theory == "nonlinear" else drawing.change(self.freedoms)
+        )
 
     @cached_property
     def _intensities(self) -> Array:
@@ -85,36 +92,38 @@ class Equilibrium:
             return ends
         forces = self.forces[0].copy()
         if len(mesh.loaded):
-            np.add.at(forces, mesh.loaded, self.forces[mesh.load_group][:, :-1])
+            np.add.at(forces, mesh.loaded, self.forces[mesh.load_block][:, :-1])
         if mesh.dimension == 2:
             ends[..., IN_PLANE] = forces.reshape(count, 2, 3)
             return ends
         ends[:] = forces.reshape(count, 2, 7)[..., :6]
-        bases = self.pose.rotors[mesh.groups[0].rotors][..., 4:].reshape(count, 2, 3, 3)
+        bases = self.configuration.rotors[mesh.blocks[0].rotors][..., 4:].reshape(count, 2, 3, 3)
         ends[..., 3:] = np.linalg.solve(bases, ends[..., 3:, None])[..., 0]
         return ends
 
     def end_forces(self) -> Array:
         """For each member, the three forces and three moments on its start and on its end, in its local axes."""
-        mesh, places = self.problem.mesh, self.problem.dimensions.places
+        mesh, places = self.problem.mesh, self.problem.mesh_data.places
         ends, dimension, beams = mesh.layout.members, mesh.dimension, len(mesh.divisions)
         forces = np.zeros((len(ends), 2, 6))
         forces[:beams, 0] = self._beam_forces[mesh.first, 0]
         forces[:beams, 1] = self._beam_forces[mesh.first + mesh.divisions - 1, 1]
         pinned = [
             each[:, : 2 * dimension]
-            for each, group in zip(self.forces, mesh.groups, strict=True)
-            if group.kind in ("bars", "links")
+            for each, block in zip(self.forces, mesh.blocks, strict=True)
+            if block.kind in ("bars", "links")
         ]
         if pinned:
             halves = (
                 self._intensities[beams:] * np.linalg.norm(np.diff(places[ends[beams:]], axis=1), axis=2) / 2
             )
             forces[beams:, :, :3] = in_space(np.vstack(pinned).reshape(-1, 2, dimension)) - halves[:, None]
-        moved = places + self.pose.freedoms[mesh.numbering[:, :dimension]]
+        moved = places + self.configuration.freedoms[mesh.numbering[:, :dimension]]
         ups = np.zeros((len(ends), 3))
         if beams:
-            ups[:beams] = section_axes(self.pose.sections(*mesh.station(np.arange(beams), 0.5))[1])[:, 2]
+            ups[:beams] = section_axes(self.configuration.sections(*mesh.station(np.arange(beams), 0.5))[1])[
+                :, 2
+            ]
         axes = local_axes(in_space(moved[ends[:, 1]] - moved[ends[:, 0]]), ups)
         return (forces.reshape(-1, 4, 3) @ axes.mT).reshape(-1, 2, 6)
 
@@ -150,7 +159,7 @@ class Equilibrium:
         position = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[member]
         along = position / (counts - 1)[member]
         elements, share = mesh.station(member, along)
-        lengths = self.problem.dimensions.properties[0][elements, mesh.dimension]
+        lengths = self.problem.mesh_data.properties[0][elements, mesh.dimension]
         ends = self._beam_forces[elements, 0]
         (start, _), (middle, _), (cut, axes) = (self._place(elements, part * share) for part in (0, 0.5, 1))
         load = self._intensities[member] * (lengths * share)[:, None]
@@ -178,14 +187,14 @@ class Equilibrium:
     def _place(self, elements: Indices, share: Array) -> tuple[Array, Array]:
         """Where the theory puts a share of each element, and the local axes there."""
 
-        def section(pose: Pose) -> tuple[Array, Array]:
-            places, turns = pose.sections(elements, share)
+        def section(configuration: Configuration) -> tuple[Array, Array]:
+            places, turns = configuration.sections(elements, share)
             return in_space(places), section_axes(turns)
 
-        place, axes = section(self.pose)
+        place, axes = section(self.configuration)
         if self.theory != "second-order":
             return place, axes
-        ahead, behind, span = self.pose.nearby(self.freedoms)
+        ahead, behind, span = self.configuration.nearby(self.freedoms)
         move, turn = (
             (more - less) / span for more, less in zip(section(ahead), section(behind), strict=True)
         )
@@ -197,20 +206,22 @@ class Equilibrium:
         parts = [part for part in mesh.layout.parts if part.kind == kind]
         at_rest = (
             problem.state(
-                np.concatenate([np.zeros(mesh.size), self.strains, [0]]), problem.setting(0)
-            ).responses
+                np.concatenate([np.zeros(mesh.size), self.strains, [0]]), problem.load_state(0)
+            ).block_states
             if parts
             else []
         )
-        for part, response in zip(parts, (each for each in at_rest if each.group.kind == kind), strict=True):
-            strains = self.strains[response.group.strains].reshape(len(part.nodes), -1)
+        for part, block_state in zip(
+            parts, (each for each in at_rest if each.block.kind == kind), strict=True
+        ):
+            strains = self.strains[block_state.block.strains].reshape(len(part.nodes), -1)
             linear = self.theory != "nonlinear" and kind == "springs"
             yield (
                 part,
                 strains,
-                response["stresses"] + (response.C @ strains[..., None])[..., 0]
+                block_state["stresses"] + (block_state.C @ strains[..., None])[..., 0]
                 if linear
-                else response["carried"],
+                else block_state["carried"],
             )
 
     def springs(self) -> list[SpringForce]:
@@ -227,7 +238,7 @@ class Equilibrium:
         names, found = self.problem.mesh.layout.nodes.names, []
         for part, _, stresses in self._stressed("shells"):
             rows = stresses[:, :6] / np.linalg.norm(
-                area_vectors(self.problem.dimensions.places[part.nodes]), axis=1, keepdims=True
+                area_vectors(self.problem.mesh_data.places[part.nodes]), axis=1, keepdims=True
             )
             found += [
                 FaceForces([names[node] for node in nodes], row[:3], row[3:])

@@ -11,9 +11,9 @@ from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.quantities import member_names
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.loads.load import GROWING
-from pathfollow.structure.mesh.assembly import Response
+from pathfollow.structure.mesh.assembly import BlockState
+from pathfollow.structure.mesh.configuration import SMALL_STEP, Configuration, in_space, section_axes
 from pathfollow.structure.mesh.mesh import Mesh
-from pathfollow.structure.mesh.pose import SMALL_STEP, Pose, in_space, section_axes
 from pathfollow.structure.parts.beams import local_axes
 
 STRAINS = {
@@ -50,7 +50,7 @@ def freedom_labels(mesh: Mesh) -> list[str]:
         for node, k in np.argwhere(mesh.numbering >= 0)
     }
     for element, ends in enumerate(
-        mesh.groups[0].freedoms.reshape(len(mesh.member), 2, -1) if len(mesh.member) else ()
+        mesh.blocks[0].freedoms.reshape(len(mesh.member), 2, -1) if len(mesh.member) else ()
     ):
         for (side, k), freedom in np.ndenumerate(ends):
             member = mesh.member[element]
@@ -58,11 +58,11 @@ def freedom_labels(mesh: Mesh) -> list[str]:
             labels.setdefault(
                 int(freedom), f"{members[member]}@{share:.3g}{'-' if side and share < 1 else ''}.{words[k]}"
             )
-    for group, names in zip(mesh.groups, _element_names(mesh), strict=False):
-        if group.kind == "links":
+    for block, names in zip(mesh.blocks, _element_names(mesh), strict=False):
+        if block.kind == "links":
             labels |= {
                 int(freedom): f"{name}.tension"
-                for freedom, name in zip(group.freedoms[:, -1], names, strict=True)
+                for freedom, name in zip(block.freedoms[:, -1], names, strict=True)
             }
     return [
         labels.get(freedom, f"hinge torque {freedom}" if np.isinf(mesh.sizes[freedom]) else "idle")
@@ -85,18 +85,18 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
     mesh, labels = theory.mesh, freedom_labels(theory.mesh)
     matrices: dict[str, Matrix] = {}
     blocks, block_labels = [], []
-    for response, properties, names in zip(
-        theory.rest.responses, theory.problem.dimensions.properties, _element_names(mesh), strict=False
+    for block_state, properties, names in zip(
+        theory.rest.block_states, theory.problem.mesh_data.properties, _element_names(mesh), strict=False
     ):
         for index, name in enumerate(names):
-            own = [labels[freedom] for freedom in response.group.freedoms[index]]
-            name = f"{response.group.kind[:-1]} {name}"
+            own = [labels[freedom] for freedom in block_state.block.freedoms[index]]
+            name = f"{block_state.block.kind[:-1]} {name}"
             while f"{name}: global stiffness" in matrices:
                 name += "'"
-            if response.group.kind in ("beams", "bars"):
-                local = _local_matrices(theory.rest.pose, response, properties, index, own)
+            if block_state.block.kind in ("beams", "bars"):
+                local = _local_matrices(theory.rest.configuration, block_state, properties, index, own)
                 matrices |= {f"{name}: {what}": matrix for what, matrix in local.items()}
-            blocks.append(response["tangent"][index][response.code.square])
+            blocks.append(block_state["tangent"][index][block_state.code.square])
             block_labels += [f"{name}: {label}" for label in own]
             matrices[f"{name}: global stiffness"] = Matrix(own, own, blocks[-1])
     matrices["unassembled stiffness"] = Matrix(block_labels, block_labels, block_diag(*blocks))
@@ -111,7 +111,7 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
     for name, (rows, columns) in parts.items():
         if whole[rows, columns].size:
             matrices[name] = Matrix(labels[rows], labels[columns], whole[rows, columns])
-    if theory.problem.is_loaded(GROWING) and not theory.problem.slack:
+    if theory.problem.is_loaded(GROWING) and not theory.problem.zero_energy_mode:
         matrices["geometric stiffness at unit load"] = Matrix(
             labels[free], labels[free], theory.pencil().geometric.to_dense()
         )
@@ -119,54 +119,60 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
 
 
 def _local_matrices(
-    pose: Pose, response: Response, properties: Array, index: int, labels: list[str]
+    configuration: Configuration, block_state: BlockState, properties: Array, index: int, labels: list[str]
 ) -> dict[str, Matrix]:
-    code, mesh, bends = response.code, pose.mesh, response.group.kind == "beams"
-    strains, per_node, dimension = STRAINS[response.B.shape[1]], len(labels) // 2, mesh.dimension
+    code, mesh, bends = block_state.code, configuration.mesh, block_state.block.kind == "beams"
+    strains, per_node, dimension = STRAINS[block_state.B.shape[1]], len(labels) // 2, mesh.dimension
     local = [f"{word}{end}" for end in (1, 2) for word in LOCAL[dimension][:per_node]]
     one = np.array([index])
     axes = (
-        section_axes(pose.sections(one, np.array([0.5]))[1])[0]
+        section_axes(configuration.sections(one, np.array([0.5]))[1])[0]
         if bends
         else local_axes(in_space(properties[one, :dimension]))[0]
     )
     turn = np.eye(len(labels))
     for end in (0, per_node):
         turn[end : end + dimension, end : end + dimension] = axes[:dimension, :dimension]
-    for side, rotor in enumerate(response.group.rotors[index] if response.group.element.turns else ()):
+    for side, rotor in enumerate(block_state.block.rotors[index] if block_state.block.element.turns else ()):
         turn[side * per_node + 3 : side * per_node + 6, side * per_node + 3 : side * per_node + 6] = (
             axes @ mesh.rotors.axes[rotor].T
         )
-    reduced, (moves, numbers) = response.C[index], pose.inputs(response.group, properties, one)
+    reduced, (moves, numbers) = block_state.C[index], configuration.inputs(block_state.block, properties, one)
     pulled = code.kernel(np.concatenate([moves[0], np.eye(len(strains))[0] / reduced[0, 0], numbers[0]]))
     matrices = {
         "shape functions": Matrix(
-            local, ["1", "s", "s^2", "s^3"], _shape_functions(pose, index, axes, turn, bends)
+            local, ["1", "s", "s^2", "s^3"], _shape_functions(configuration, index, axes, turn, bends)
         ),
-        "strains": Matrix(strains, local, response.B[index] @ turn.T),
+        "strains": Matrix(strains, local, block_state.B[index] @ turn.T),
         "reduced stiffness": Matrix(strains, strains, reduced),
         "flexibility": Matrix(strains, strains, np.linalg.inv(reduced)),
-        "local stiffness": Matrix(local, local, turn @ response["tangent"][index][code.square] @ turn.T),
+        "local stiffness": Matrix(local, local, turn @ block_state["tangent"][index][code.square] @ turn.T),
         "local geometric stiffness per unit tension": Matrix(
             local, local, turn @ pulled[code.columns["geometric"]][code.square] @ turn.T
         ),
         "transformation": Matrix(local, labels, turn),
     }
-    places = pose.dimensions.places
+    places = configuration.mesh_data.places
     if len(strains) == 8 and np.linalg.norm((places - places[0]) @ axes[2]) < 1e-9 * mesh.layout.nodes.size:
         matrices["reduced stiffness as a grid"] = Matrix(strains[GRID], strains[GRID], reduced[GRID, GRID])
     return matrices
 
 
-def _shape_functions(pose: Pose, element: int, axes: Array, turn: Array, bends: bool) -> Array:
+def _shape_functions(
+    configuration: Configuration, element: int, axes: Array, turn: Array, bends: bool
+) -> Array:
     """The displacement or twist that each local freedom makes, as a polynomial in s = x/L."""
     if not bends:
         return np.repeat([[1.0, -1, 0, 0], [0, 1, 0, 0]], len(turn) // 2, axis=0)
     shares, rows = np.linspace(0, 1, 4), []
     for nudge, step in zip(
-        turn, SMALL_STEP * pose.mesh.sizes[pose.mesh.groups[0].freedoms[element]], strict=True
+        turn,
+        SMALL_STEP * configuration.mesh.sizes[configuration.mesh.blocks[0].freedoms[element]],
+        strict=True,
     ):
-        ahead, behind = (pose.sections(np.full(4, element), shares, sign * step * nudge) for sign in (1, -1))
+        ahead, behind = (
+            configuration.sections(np.full(4, element), shares, sign * step * nudge) for sign in (1, -1)
+        )
         twists = np.sum(section_axes(ahead[1])[:, 1] * section_axes(behind[1])[:, 2], axis=1)
         parts = np.column_stack([in_space(ahead[0] - behind[0]) @ axes.T, twists]) / (2 * step)
         rows.append(parts[:, np.abs(parts).max(axis=0).argmax()])

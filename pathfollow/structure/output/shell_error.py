@@ -16,17 +16,17 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
     """The relative error of a linear buckling factor, from its mode; None if there is no shell."""
     problem, mesh = theory.problem, theory.mesh
     mode = problem.every_freedom(mode)
-    groups = [index for index, group in enumerate(mesh.groups) if group.kind == "shells"]
-    if not groups:
+    blocks = [index for index, block in enumerate(mesh.blocks) if block.kind == "shells"]
+    if not blocks:
         return None
     whole = sum(
-        np.sum(mode[each.group.freedoms] * each.force_changes(mode[:, None])[..., 0])
-        for each in theory.rest.responses
+        np.sum(mode[each.block.freedoms] * each.force_changes(mode[:, None])[..., 0])
+        for each in theory.rest.block_states
     )
     loaded, buckled = (theory.rest.strain_changes(each) for each in (theory.first_order(factor), mode))
     changes = sizes = bending = panel = 0.0
-    for index, faces in zip(groups, mesh.layout.faces, strict=True):
-        corners, response = problem.dimensions.places[faces], theory.rest.responses[index]
+    for index, faces in zip(blocks, mesh.layout.faces, strict=True):
+        corners, block_state = problem.mesh_data.places[faces], theory.rest.block_states[index]
         areas = np.linalg.norm(area_vectors(corners), axis=1)
         normals, turns = q.unit(area_vectors(corners))[:, None], mode[mesh.numbering[faces, 3:6]]
         across = np.cross(normals, q.unit(np.roll(corners, -1, axis=1) - corners))
@@ -35,11 +35,11 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
         )
         sizes += areas @ np.sum(np.cross(normals[:, 0], turns.mean(axis=1)) ** 2, axis=1)
         under_load, in_mode = (
-            each[response.group.strains].reshape(len(faces), -1, 1) for each in (loaded, buckled)
+            each[block_state.block.strains].reshape(len(faces), -1, 1) for each in (loaded, buckled)
         )
-        bending += np.sum((in_mode * (response.C @ in_mode))[:, 3:])
-        membrane = (response.C @ under_load)[:, :3, 0] / areas[:, None]
-        panel = max(panel, _panel_share(membrane, corners, problem.dimensions.properties[index]))
+        bending += np.sum((in_mode * (block_state.C @ in_mode))[:, 3:])
+        membrane = (block_state.C @ under_load)[:, :3, 0] / areas[:, None]
+        panel = max(panel, _panel_share(membrane, corners, problem.mesh_data.properties[index]))
     # The share of bending counts twice: where stretching takes the rest, as in a cylinder, its error offsets this one.
     return float(max(PER_SQUARED_PHASE * (bending / whole) ** 2 * changes / (sizes or np.inf), panel - 1))
 

@@ -59,8 +59,8 @@ def element(request):
         rotors = problem.mesh.rotors
         turns = (quaternions.from_vector(freedoms[rotors.freedoms]) - quaternions.IDENTITY).ravel()
         carried = np.append(np.zeros(problem.mesh.strain_count), turns)
-        strains = State(problem.assembly, freedoms, carried, problem.dimensions).strains()
-        return State(problem.assembly, freedoms, strains, problem.dimensions)
+        strains = State(problem.assembly, freedoms, carried, problem.mesh_data).strains()
+        return State(problem.assembly, freedoms, strains, problem.mesh_data)
 
     return problem, state, rank
 
@@ -73,9 +73,9 @@ def test_the_derivatives_agree_with_differences(element):
     ahead, behind = (
         State(
             problem.assembly,
-            here.pose.freedoms + each,
+            here.configuration.freedoms + each,
             here.strains() + here.strain_changes(each),
-            problem.dimensions,
+            problem.mesh_data,
         )
         for each in (step, -step)
     )
@@ -91,7 +91,7 @@ def test_the_derivatives_agree_with_differences(element):
 @pytest.mark.parametrize("angle", [0.3, 2.9, 4.0, 13.0])
 def test_a_finite_rigid_motion_strains_nothing(element, angle):
     problem, state, _ = element
-    places, numbering = problem.dimensions.places, problem.mesh.numbering
+    places, numbering = problem.mesh_data.places, problem.mesh.numbering
     dimension = places.shape[1]
     turn = Rotation.from_rotvec(
         angle * np.array([0, 0, 1] if dimension == 2 else [2, -1, 2]) / (1 if dimension == 2 else 3)

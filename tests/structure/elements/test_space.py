@@ -69,8 +69,8 @@ def lowest(model):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_shapes_constants(shape):
-    dimensions, expected = SHAPES[shape]
-    layout = member({"E": 1, "nu": 0, "shape": shape, **dimensions}, {}, [])._layout
+    mesh_data, expected = SHAPES[shape]
+    layout = member({"E": 1, "nu": 0, "shape": shape, **mesh_data}, {}, [])._layout
     found = layout.beams.constants(layout.numbers.at())
     for key, value in expected.items():
         assert found[key][0] == approx(value, rel=1e-3 if key in ("A", "Iy", "Iz") else 0.025)

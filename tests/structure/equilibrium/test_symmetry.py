@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import pathfollow as pf
-from pathfollow.analysis.driver.plan import NO_RANGE
+from pathfollow.analysis.driver.settings import NO_RANGE
 
 SECTION = {"E": 200, "nu": 0.3, "shape": "I", "b": 0.2, "h": 0.2, "tf": 0.015, "tw": 0.009}
 

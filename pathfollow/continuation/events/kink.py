@@ -3,17 +3,17 @@
 import numpy as np
 
 from pathfollow.continuation.core.corrector import Corrector, Rejected
-from pathfollow.continuation.core.stations import Critical, Sample
+from pathfollow.continuation.core.points import Critical, PathPoint
 from pathfollow.linalg.bordered import Bordered
 
-# In the path's metric: the walk has stalled within 1e-8 of the kink.
+# In the path's metric: the continuation has stalled within 1e-8 of the kink.
 ACROSS = 1e-7
 ONWARD = 1e-5
 PARALLEL = 0.05  # radians
 POLE = 10.0  # a matrix that grows by this factor over the last short stretch is on its way to infinity
 
 
-def at_pole(corrector: Corrector, current: Sample) -> bool:
+def at_pole(corrector: Corrector, current: PathPoint) -> bool:
     """Whether the equations have no finite value just ahead, as where a parameter divides them."""
     behind = current.point - ONWARD * current.rate / current.metric.norm(current.tangent)
     try:
@@ -23,7 +23,7 @@ def at_pole(corrector: Corrector, current: Sample) -> bool:
     return here.max() > POLE * there.max()
 
 
-def turn_corner(corrector: Corrector, current: Sample) -> tuple[list[Critical], Sample, float] | None:
+def pass_kink(corrector: Corrector, current: PathPoint) -> tuple[list[Critical], PathPoint, float] | None:
     """The critical point at the kink if it is one, a sample beyond, and a step; None if it is no kink."""
     metric = current.metric
     heading = current.tangent / metric.norm(current.tangent)
@@ -33,7 +33,9 @@ def turn_corner(corrector: Corrector, current: Sample) -> tuple[list[Critical], 
     except Rejected:
         return None
     normal = metric.squares * heading
-    bordered = Bordered(factorization, linearization.apply, linearization.slope[:, None], normal[None])
+    bordered = Bordered(
+        factorization, linearization.apply, linearization.parameter_derivative[:, None], normal[None]
+    )
     tangent = bordered.homogeneous()[:, 0]
     tangent /= metric.norm(tangent)
     # The wrong sense leads back to the near side of the kink, where the tangent is the old one.
@@ -42,7 +44,7 @@ def turn_corner(corrector: Corrector, current: Sample) -> tuple[list[Critical], 
             continue
         guess = linearization.advance(ONWARD * direction)
         try:
-            beyond, _ = corrector.settle(
+            beyond, _ = corrector.correct(
                 guess, metric.squares * direction, metric, ONWARD, current.spectrum, False
             )
         except Rejected:
@@ -52,12 +54,12 @@ def turn_corner(corrector: Corrector, current: Sample) -> tuple[list[Critical], 
     return None
 
 
-def _critical(current: Sample, beyond: Sample) -> list[Critical]:
+def _critical(current: PathPoint, beyond: PathPoint) -> list[Critical]:
     change = abs(beyond.unstable - current.unstable)
     if not change:
         return []
     spectrum = max(current.spectrum, beyond.spectrum, key=lambda side: side.unstable)
-    chosen = np.flatnonzero(spectrum.margins < 0)[-change:]
+    chosen = np.flatnonzero(spectrum.stability_margins < 0)[-change:]
     if not len(chosen):
         chosen = np.arange(1)
     folds = bool(current.tangent[-1] * beyond.tangent[-1] < 0)
@@ -71,6 +73,6 @@ def _critical(current: Sample, beyond: Sample) -> list[Critical]:
             beyond.unstable,
             spectrum.nearest,
             folds,
-            corner=True,
+            kink=True,
         )
     ]

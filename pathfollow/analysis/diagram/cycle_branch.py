@@ -9,9 +9,9 @@ import numpy as np
 from pathfollow.analysis.diagram.audit import audit
 from pathfollow.analysis.points.marks import states_where
 from pathfollow.analysis.tracing.cycles import Family, orbits_of
-from pathfollow.continuation.core.stations import Critical, Sample
-from pathfollow.continuation.events.targets import parameter_gauge, read_arcs
-from pathfollow.continuation.stepping.track import Track
+from pathfollow.continuation.core.points import Critical, PathPoint
+from pathfollow.continuation.events.targets import parameter_monitor, read_arcs
+from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.problems.orbits import EXTREMES, Orbits
 from pathfollow.results.records.paths import Branch, Mark, Orbit, Point
 
@@ -24,30 +24,39 @@ def cycle_kind(point: Critical) -> Any:
     return "cycle-fold" if point.kind == "limit" else "bifurcation"
 
 
-class CycleChart:
+class CycleBranchBuilder:
     """`name` gives a critical point its id, from its kind."""
 
     def __init__(self, family: Family, number: int, watch: Sequence[str], name: Callable[[str], str]) -> None:
         self.family, self.number, self.watch = family, number, list(watch)
         self.names = [*watch, "period", *(f"{each}.{word}" for each in watch for word in EXTREMES)]
-        self.ids = {point: name(cycle_kind(point)) for leg in family.legs for point in leg.points.values()}
+        self.ids = {
+            point: name(cycle_kind(point)) for segment in family.segments for point in segment.points.values()
+        }
         self._floquet = {
-            leg: [orbits_of(leg).floquet(orbits_of(leg).linearize(each.point)) for each in leg.samples]
-            for leg in family.legs
+            segment: [
+                orbits_of(segment).floquet(orbits_of(segment).linearize(each.point))
+                for each in segment.samples
+            ]
+            for segment in family.segments
         }
 
-    def _values(self, leg: Track, sample: Sample) -> dict[str, float]:
+    def _values(self, segment: TracedBranch, sample: PathPoint) -> dict[str, float]:
         return dict(
-            zip(self.names, orbits_of(leg).gauge(self.names)(sample.point[None])[0].tolist(), strict=True)
+            zip(
+                self.names,
+                orbits_of(segment).monitor(self.names)(sample.point[None])[0].tolist(),
+                strict=True,
+            )
         )
 
-    def _orbit(self, leg: Track, sample: Sample) -> Orbit:
-        orbits: Orbits = orbits_of(leg)
+    def _orbit(self, segment: TracedBranch, sample: PathPoint) -> Orbit:
+        orbits: Orbits = orbits_of(segment)
         times = np.interp(np.linspace(0, orbits.count, DRAWN), np.arange(orbits.count + 1), orbits.edges)
         states = np.column_stack([orbits.at(sample.point, times), np.full(DRAWN, sample.parameter)])
         multipliers = orbits.floquet(orbits.linearize(sample.point)).multipliers
         multipliers = multipliers[np.argsort(-np.abs(multipliers))]
-        values = dict(zip(self.watch, orbits.flow.gauge(self.watch)(states).T, strict=True))
+        values = dict(zip(self.watch, orbits.flow.monitor(self.watch)(states).T, strict=True))
         return Orbit(
             sample.parameter,
             times * np.exp(sample.point[-2]),
@@ -56,11 +65,11 @@ class CycleChart:
         )
 
     def branch(self, hopf_ids: dict[Critical, str]) -> Branch:
-        family, flow = self.family, orbits_of(self.family.legs[0]).flow
+        family, flow = self.family, orbits_of(self.family.segments[0]).flow
         rows, slopes, unstable, multipliers, points = [], [], [], [], [(0, hopf_ids[family.origin])]
 
         def hopf_row(point: Critical) -> list[float]:
-            at_rest = flow.gauge(self.watch)(point.sample.point[None])[0]
+            at_rest = flow.monitor(self.watch)(point.sample.point[None])[0]
             return [
                 point.sample.parameter,
                 *at_rest,
@@ -69,16 +78,17 @@ class CycleChart:
             ]
 
         rows.append(hopf_row(family.origin))
-        for leg in family.legs:
-            orbits, skipped = orbits_of(leg), int(leg is not family.legs[0])
-            gauge = orbits.gauge([flow.parameter, *self.names])
+        for segment in family.segments:
+            orbits, skipped = orbits_of(segment), int(segment is not family.segments[0])
+            monitor = orbits.monitor([flow.parameter, *self.names])
             points += [
-                (len(rows) + position - skipped, self.ids[point]) for position, point in leg.points.items()
+                (len(rows) + position - skipped, self.ids[point])
+                for position, point in segment.points.items()
             ]
-            rows += gauge(np.array([sample.point for sample in leg.samples]))[skipped:].tolist()
-            unstable += [sample.unstable for sample in leg.samples[skipped:]]
-            multipliers += [np.abs(each.multipliers).max() for each in self._floquet[leg][skipped:]]
-            slopes += list(read_arcs(gauge, leg.arcs())[..., 2:].mT) if len(leg.samples) > 1 else []
+            rows += monitor(np.array([sample.point for sample in segment.samples]))[skipped:].tolist()
+            unstable += [sample.unstable for sample in segment.samples[skipped:]]
+            multipliers += [np.abs(each.multipliers).max() for each in self._floquet[segment][skipped:]]
+            slopes += list(read_arcs(monitor, segment.arcs())[..., 2:].mT) if len(segment.samples) > 1 else []
         closed = family.arrival is not None
         if family.arrival:
             points.append((len(rows), hopf_ids[family.arrival]))
@@ -87,9 +97,9 @@ class CycleChart:
         straight = [np.tile(table[k + 1] - table[k], (2, 1)) for k in (0, -2)]
         # Where the family shrinks away again, its largest orbit tells more than its last.
         shown = (
-            max(family.legs, key=lambda leg: orbits_of(leg).amplitudes.max())
+            max(family.segments, key=lambda segment: orbits_of(segment).amplitudes.max())
             if family.end == "hopf"
-            else family.legs[-1]
+            else family.segments[-1]
         )
         return Branch(
             id=self.number,
@@ -106,18 +116,18 @@ class CycleChart:
         )
 
     def audit(self) -> list[str]:
-        legs = self.family.legs
+        segments = self.family.segments
         unfollowed = [
             f"the orbits that branch off at {id} are not followed."
             for id in self.ids.values()
             if id.startswith("BP")
         ]
-        name = orbits_of(legs[0]).parameter
-        warnings = [*audit(legs, self.family.end, self.number, name), *unfollowed]
+        name = orbits_of(segments[0]).parameter
+        warnings = [*audit(segments, self.family.end, self.number, name), *unfollowed]
         doubted = [
             sample.parameter
-            for leg in legs
-            for sample, floquet in zip(leg.samples, self._floquet[leg], strict=True)
+            for segment in segments
+            for sample, floquet in zip(segment.samples, self._floquet[segment], strict=True)
             if not (floquet.checked and floquet.conditioned)
         ]
         if doubted:
@@ -134,29 +144,29 @@ class CycleChart:
                 type=cycle_kind(point),
                 branch=self.number,
                 parameter=point.sample.parameter,
-                values=self._values(leg, point.sample),
+                values=self._values(segment, point.sample),
                 multiplicity=point.multiplicity,
                 unstable_before=point.before,
                 unstable_after=point.after,
                 modes=[],
-                orbit=self._orbit(leg, point.sample),
+                orbit=self._orbit(segment, point.sample),
             )
-            for leg in self.family.legs
-            for point in leg.points.values()
+            for segment in self.family.segments
+            for point in segment.points.values()
         ]
 
     def marks(self, name: str, target: float) -> list[Mark]:
         found = []
-        for leg in self.family.legs:
-            orbits = orbits_of(leg)
-            gauge = parameter_gauge if name == orbits.parameter else orbits.gauge([name])
-            for mark in states_where(orbits, leg, gauge, target):
-                if leg is self.family.legs[0] or mark.sample is not leg.samples[0]:
+        for segment in self.family.segments:
+            orbits = orbits_of(segment)
+            monitor = parameter_monitor if name == orbits.parameter else orbits.monitor([name])
+            for mark in states_where(orbits, segment, monitor, target):
+                if segment is self.family.segments[0] or mark.sample is not segment.samples[0]:
                     plain = Mark(
                         self.number,
                         mark.sample.parameter,
-                        self._values(leg, mark.sample),
+                        self._values(segment, mark.sample),
                         mark.sample.unstable,
                     )
-                    found.append(replace(plain, orbit=self._orbit(leg, mark.sample)))
+                    found.append(replace(plain, orbit=self._orbit(segment, mark.sample)))
         return found

@@ -15,7 +15,7 @@ MODULI = 0.5, 100.0  # E/G is 2 to 3 for an isotropic material, and up to about 
 LARGEST_IMPERFECTION = 0.1  # of the structure's size: twenty times what the steel codes allow
 
 
-def doubts(layout: Layout, sections: Mapping[str, tables.Section]) -> list[str]:
+def input_warnings(layout: Layout, sections: Mapping[str, tables.Section]) -> list[str]:
     return [
         *joint_warnings(layout),
         *_stocky(layout),
@@ -85,7 +85,7 @@ def _held_loads(layout: Layout) -> Iterator[str]:
 
 def _opposite_heights(layout: Layout) -> Iterator[str]:
     values = layout.numbers.at()
-    for first, second in combinations(layout.raised_loads, 2):
+    for first, second in combinations(layout.eccentric_loads, 2):
         opposed = (
             values[first.force] @ values[second.force] < 0 < values[first.height] * values[second.height]
         )

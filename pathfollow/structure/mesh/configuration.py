@@ -8,54 +8,54 @@ import numpy as np
 from pathfollow.arrays import Array, Indices
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.elements.element import compiled
-from pathfollow.structure.mesh.mesh import Dimensions, Group, Mesh
+from pathfollow.structure.mesh.mesh import ElementBlock, Mesh, MeshData
 
 SMALL_STEP = 1e-6  # of the natural scales, for first-order changes
 
 
 @dataclass(frozen=True)
-class Pose:
+class Configuration:
     """`freedoms` has a value for every one, and `turns` holds the carried quaternions."""
 
     mesh: Mesh
-    dimensions: Dimensions
+    mesh_data: MeshData
     freedoms: Array
     turns: Array
 
     @classmethod
-    def at_rest(cls, mesh: Mesh, dimensions: Dimensions) -> "Pose":
-        return cls(mesh, dimensions, np.zeros(mesh.total), np.zeros(4 * len(mesh.rotors)))
+    def at_rest(cls, mesh: Mesh, mesh_data: MeshData) -> "Configuration":
+        return cls(mesh, mesh_data, np.zeros(mesh.total), np.zeros(4 * len(mesh.rotors)))
 
     @cached_property
     def rotors(self) -> Array:
         return self.mesh.rotors.numbers(self.turns, self.freedoms)
 
-    def moved(self, increment: Array) -> "Pose":
+    def moved(self, increment: Array) -> "Configuration":
         turns = self.turns + self.mesh.rotors.rate(self.turns, increment) if len(self.turns) else self.turns
         return replace(self, freedoms=self.freedoms + increment, turns=turns)
 
-    def nearby(self, direction: Array) -> tuple["Pose", "Pose", float]:
+    def nearby(self, direction: Array) -> tuple["Configuration", "Configuration", float]:
         """A little way ahead and behind, and how many times `direction` lies between them."""
         step = SMALL_STEP / (np.abs(direction / self.mesh.sizes)[:-2].max() or 1)
         return self.moved(step * direction), self.moved(-step * direction), 2 * step
 
     def inputs(
-        self, group: Group, properties: Array, elements: Indices | slice = slice(None)
+        self, block: ElementBlock, properties: Array, elements: Indices | slice = slice(None)
     ) -> tuple[Array, Array]:
         """The freedoms and the properties that the group's formulas take."""
-        moves = self.freedoms[group.freedoms[elements]]
-        if not group.element.turns:
+        moves = self.freedoms[block.freedoms[elements]]
+        if not block.element.turns:
             return moves, properties[elements]
-        moves[:, group.element.turns] = 0
+        moves[:, block.element.turns] = 0
         return moves, np.hstack(
-            [properties[elements], self.rotors[group.rotors[elements]].reshape(len(moves), -1)]
+            [properties[elements], self.rotors[block.rotors[elements]].reshape(len(moves), -1)]
         )
 
     def sections(self, elements: Indices, shares: Array, nudge: Array | float = 0.0) -> tuple[Array, Array]:
         """The place of each section of a beam, and its turn: an angle in the plane, a quaternion in space."""
-        group, places = self.mesh.groups[0], self.dimensions.places
-        moves, properties = self.inputs(group, self.dimensions.properties[0], elements)
-        rows = compiled(group.element).section(np.column_stack([moves + nudge, properties, shares]))
+        block, places = self.mesh.blocks[0], self.mesh_data.places
+        moves, properties = self.inputs(block, self.mesh_data.properties[0], elements)
+        rows = compiled(block.element).section(np.column_stack([moves + nudge, properties, shares]))
         return places[self.mesh.ends[elements, 0]] + rows[:, : places.shape[1]], rows[:, places.shape[1] :]
 
     def reported(self) -> Array:
@@ -67,7 +67,7 @@ class Pose:
 
 
 def section_axes(turns: Array) -> Array:
-    """Rows of the local x, y and z in space, from the turns that `Pose.sections` gives."""
+    """Rows of the local x, y and z in space, from the turns that `Configuration.sections` gives."""
     return q.to_axes(turns if turns.shape[1] == 4 else q.from_vector(turns * [0, 0, 1]))
 
 
@@ -79,11 +79,11 @@ def in_space(vectors: Array) -> Array:
     )
 
 
-def in_global_axes(pose: Pose, forces: Array) -> Array:
+def in_global_axes(configuration: Configuration, forces: Array) -> Array:
     """Forces on every freedom, with each rotor's three as the components of one moment."""
-    rotors, forces = pose.mesh.rotors, forces.copy()
+    rotors, forces = configuration.mesh.rotors, forces.copy()
     if len(rotors):
         forces[rotors.freedoms] = np.linalg.solve(
-            pose.rotors[:, 4:].reshape(-1, 3, 3), forces[rotors.freedoms][..., None]
+            configuration.rotors[:, 4:].reshape(-1, 3, 3), forces[rotors.freedoms][..., None]
         )[..., 0]
     return forces

@@ -15,7 +15,7 @@ from pathfollow.structure.elements import quaternions as q
 
 
 @dataclass(frozen=True)
-class Rotors:
+class FiniteRotations:
     """A row for each: its three `freedoms`, which of them are `held`, and their `axes` at rest."""
 
     freedoms: Indices

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.stepping.track import STEPS_ACROSS
+from pathfollow.continuation.stepping.branch import STEPS_ACROSS
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.models.motion import MotionProblem
@@ -23,7 +23,7 @@ NO_RANGE = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
-class Plan:
+class TraceSettings:
     parameter: str
     span: tuple[float, float]
     directions: tuple[int, ...]
@@ -41,7 +41,7 @@ class Plan:
     selective: bool = False
     """The user set no limit, so paths that stay unstable are left, and listed."""
 
-    def one_way(self) -> "Plan":
+    def one_way(self) -> "TraceSettings":
         return replace(self, directions=self.directions[:1])
 
     @property
@@ -49,9 +49,9 @@ class Plan:
         return self.span[1] - self.span[0]
 
 
-def make_plan(model: Model, settings: Mapping[str, Any]) -> Plan:
-    """The model's [trace] table, with `settings` laid over it."""
-    given: dict[str, Any] = checked(dict(settings), TraceTable, "trace")
+def read_settings(model: Model, options: Mapping[str, Any]) -> TraceSettings:
+    """The model's [trace] table, with `options` laid over it."""
+    given: dict[str, Any] = checked(dict(options), TraceTable, "trace")
     table: dict[str, Any] = dict(model.trace)
     parameter = choose_parameter(model, given.get("parameter"))
     if parameter != table.get("parameter", model.default_parameter or parameter):
@@ -81,7 +81,7 @@ def make_plan(model: Model, settings: Mapping[str, Any]) -> Plan:
     for key, least in {"stop_after": 1, "depth": 0, "max_branches": 0}.items():
         if table.get(key, least) < least:
             raise InputError(f"trace.{key}: it is {table[key]}. Give {least} or more.")
-    return Plan(
+    return TraceSettings(
         parameter=parameter,
         span=span,
         directions=directions,

@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 from pathfollow.analysis.diagram.audit import audit
-from pathfollow.analysis.diagram.cycle_chart import CycleChart
+from pathfollow.analysis.diagram.cycle_branch import CycleBranchBuilder
 from pathfollow.analysis.points.hopf import oscillation
 from pathfollow.analysis.points.jumps import Landing, find_landing, landing_image, onward, snap_backs
 from pathfollow.analysis.points.koiter import Nature, Reduction
 from pathfollow.analysis.points.marks import Marked
 from pathfollow.analysis.points.sharpness import is_sharp
-from pathfollow.analysis.tracing.survey import Survey
+from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array, rounded
 from pathfollow.continuation.branching.nullspace import canonical
 from pathfollow.continuation.core.corrector import Corrector, Rejected
-from pathfollow.continuation.core.stations import Critical
+from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.core.system import OutsideDomain
-from pathfollow.continuation.events.targets import Gauge, read_arcs
-from pathfollow.continuation.stepping.track import Track
+from pathfollow.continuation.events.targets import Monitor, read_arcs
+from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.results.records.ends import UNEXPLORED_MEANINGS
 from pathfollow.results.records.paths import PREFIXES, Branch, Character, Jump, Mark, Point, Unfollowed
 
@@ -34,45 +34,45 @@ AS_FLOW: dict[Character | None, Character] = {
 MOST_NUMBERS = 500_000  # in the shapes along all the branches; a large model keeps fewer shapes
 
 
-def branch_arrays(track: Track, gauge: Gauge, names: list[str]) -> dict[str, Any]:
+def branch_arrays(branch: TracedBranch, monitor: Monitor, names: list[str]) -> dict[str, Any]:
     """The fields of a Branch that have an entry for each state or step."""
-    states, arcs = np.array([sample.point for sample in track.samples]), track.arcs()
+    states, arcs = np.array([sample.point for sample in branch.samples]), branch.arcs()
     slopes = np.empty((0, 1 + len(names), 2))
     if arcs:
-        slopes = read_arcs(lambda points: np.column_stack([points[:, -1], gauge(points)]), arcs)[..., 2:]
+        slopes = read_arcs(lambda points: np.column_stack([points[:, -1], monitor(points)]), arcs)[..., 2:]
     return {
         "parameter": states[:, -1].copy(),
-        "unstable": np.array([sample.unstable for sample in track.samples]),
-        "values": dict(zip(names, gauge(states).T, strict=True)),
+        "unstable": np.array([sample.unstable for sample in branch.samples]),
+        "values": dict(zip(names, monitor(states).T, strict=True)),
         "slopes": slopes.mT,
     }
 
 
-class Chart:
+class DiagramBuilder:
     """Each method gives one part. `warnings` grows with whatever could not be done."""
 
-    def __init__(self, survey: Survey, watch: list[str]) -> None:
-        self.survey, self.problem, self.network, self.watch = survey, survey.problem, survey.network, watch
-        self.gauge = self.problem.gauge(watch)
-        self.numbers = {track: number for number, track in enumerate(self.network.tracks, 1)}
+    def __init__(self, run: ContinuationRun, watch: list[str]) -> None:
+        self.run, self.problem, self.graph, self.watch = run, run.problem, run.graph, watch
+        self.monitor = self.problem.monitor(watch)
+        self.numbers = {branch: number for number, branch in enumerate(self.graph.branches, 1)}
         self._landings: dict[Critical | None, Landing | None] = {}
         self._met: Counter[str] = Counter()
-        self.ids = {point: self._new_id(point.kind) for point in self.network.points}
+        self.ids = {point: self._new_id(point.kind) for point in self.graph.points}
         self.cycles = [
-            CycleChart(family, number, watch, self._new_id)
-            for number, family in enumerate(survey.families, len(self.numbers) + 1)
+            CycleBranchBuilder(family, number, watch, self._new_id)
+            for number, family in enumerate(run.families, len(self.numbers) + 1)
         ]
         self.warnings = [
-            *survey.warnings,
+            *run.warnings,
             *(
                 text
-                for track in self.numbers
-                for text in audit([track], track.end, self.numbers[track], self.problem.parameter)
+                for branch in self.numbers
+                for text in audit([branch], branch.end, self.numbers[branch], self.problem.parameter)
             ),
         ]
         for cycles in self.cycles:
             self.warnings += cycles.audit()
-        for point, reason in self.network.unexplored.items():
+        for point, reason in self.graph.unexplored.items():
             if reason in ("not-started", "incomplete"):
                 self.warnings.append(f"at {self.ids[point]}, {UNEXPLORED_MEANINGS[reason]}.")
 
@@ -86,33 +86,33 @@ class Chart:
         return (self._original(source) or self.ids.get(source)) if source else None
 
     def _values(self, point: Array) -> dict[str, float]:
-        return dict(zip(self.watch, self.gauge(point[None])[0].tolist(), strict=True))
+        return dict(zip(self.watch, self.monitor(point[None])[0].tolist(), strict=True))
 
     def branches(self) -> list[Branch]:
-        return [*map(self._branch, self.network.tracks), *(cycles.branch(self.ids) for cycles in self.cycles)]
+        return [*map(self._branch, self.graph.branches), *(cycles.branch(self.ids) for cycles in self.cycles)]
 
-    def _branch(self, track: Track) -> Branch:
-        states = np.array([sample.point for sample in track.samples])
-        points = {**({0: track.origin} if track.origin else {}), **track.points}
+    def _branch(self, branch: TracedBranch) -> Branch:
+        states = np.array([sample.point for sample in branch.samples])
+        points = {**({0: branch.origin} if branch.origin else {}), **branch.points}
         return Branch(
-            id=self.numbers[track],
-            origin=self.ids[track.origin] if track.origin else None,
-            end=track.end,
-            **branch_arrays(track, self.gauge, self.watch),
+            id=self.numbers[branch],
+            origin=self.ids[branch.origin] if branch.origin else None,
+            end=branch.end,
+            **branch_arrays(branch, self.monitor, self.watch),
             points=[(position, self.ids[point]) for position, point in points.items()],
-            **self._shapes(track, states),
-            disconnected=track.disconnected or None,
-            copy_of=self.numbers[track.copy_of] if track.copy_of else None,
-            **self._vibration(states) if track in self.survey.first_tracks else {},
+            **self._shapes(branch, states),
+            disconnected=branch.disconnected or None,
+            copy_of=self.numbers[branch.copy_of] if branch.copy_of else None,
+            **self._vibration(states) if branch in self.run.first_branches else {},
         )
 
-    def _shapes(self, track: Track, states: Array) -> dict[str, Any]:
+    def _shapes(self, branch: TracedBranch, states: Array) -> dict[str, Any]:
         if (first := self.problem.shape(states[0])) is None:
             return (
                 {"shaped": list(range(len(states))), "shapes": states[:, :-1]} if states.shape[1] <= 3 else {}
             )
         room = MOST_NUMBERS // (first.size * len(self.numbers))
-        if room < 2 and self.numbers[track] > 2:
+        if room < 2 and self.numbers[branch] > 2:
             return {}
         kept = (
             np.unique(np.linspace(0, len(states) - 1, min(max(room, 4), len(states))).round())
@@ -127,19 +127,19 @@ class Chart:
     def _vibration(self, states: Array) -> dict[str, Any]:
         rows = []
         with self._trying("the natural frequencies"):
-            rows = [self.problem.vibration(state) for state in states if not self.network.interrupted]
+            rows = [self.problem.vibration(state) for state in states if not self.graph.interrupted]
         widths = {name: min(len(row.get(name, ())) for row in rows) for name in (rows[0] if rows else ())}
         return {
             name: np.array([row[name][:width] for row in rows]) for name, width in widths.items() if width
         }
 
     def all_marks(self, at: list[tuple[str, float]]) -> list[Mark]:
-        marks = self.marks(self.survey.marks)
+        marks = self.marks(self.run.marks)
         for name, target in at:
             for cycles in self.cycles:
                 with self._trying(f"an orbit with {name} = {target:g}"):
                     marks += cycles.marks(name, target)
-            if not any(mark.asked == (name, target) for mark in self.survey.marks) and not any(
+            if not any(mark.asked == (name, target) for mark in self.run.marks) and not any(
                 np.isclose({self.problem.parameter: mark.parameter, **mark.values}.get(name, np.nan), target)
                 for mark in marks
             ):
@@ -149,7 +149,7 @@ class Chart:
     def marks(self, marked: list[Marked]) -> list[Mark]:
         return [
             Mark(
-                self.numbers[mark.track],
+                self.numbers[mark.branch],
                 mark.sample.parameter,
                 self._values(mark.sample.point),
                 mark.sample.unstable,
@@ -158,32 +158,31 @@ class Chart:
         ]
 
     def unfollowed(self) -> list[Unfollowed]:
-        return [Unfollowed(self.ids[point], reason) for point, reason in self.network.unexplored.items()]
+        return [Unfollowed(self.ids[point], reason) for point, reason in self.graph.unexplored.items()]
 
     def snap_backs(self) -> list[Mark]:
         found: list[Marked] = []
-        for track in (
-            self.survey.first_tracks if self.problem.load_like and not self.network.interrupted else ()
+        for branch in (
+            self.run.first_branches if self.problem.load_like and not self.graph.interrupted else ()
         ):
-            with self._trying(f"the search for snap-back on branch {self.numbers[track]}"):
-                found += snap_backs(self.problem, track)
+            with self._trying(f"the search for snap-back on branch {self.numbers[branch]}"):
+                found += snap_backs(self.problem, branch)
         return self.marks(found)
 
     def points(self, search_jumps: bool) -> list[Point]:
         steady = [
-            self._interpreted(critical, self._point(critical), search_jumps)
-            for critical in self.network.points
+            self._interpreted(critical, self._point(critical), search_jumps) for critical in self.graph.points
         ]
         return steady + [point for cycles in self.cycles for point in cycles.points()]
 
     def _point(self, critical: Critical) -> Point:
         problem, state = self.problem, critical.sample.point
         modes = canonical(critical.modes, 1 / problem.scales).T
-        shape, exits = problem.shape(state), self.network.exits.get(critical)
+        shape, branch_starts = problem.shape(state), self.graph.branch_starts.get(critical)
         return Point(
             id=self.ids[critical],
             type=critical.kind,
-            branch=self.numbers[self.network.points[critical]],
+            branch=self.numbers[self.graph.points[critical]],
             parameter=critical.sample.parameter,
             values=self._values(state),
             multiplicity=critical.multiplicity,
@@ -191,8 +190,8 @@ class Chart:
             unstable_after=critical.after,
             modes=[problem.named(mode) for mode in modes],
             frequency=critical.frequency,
-            cone=True if exits and exits.cone else None,
-            sharp=(shape is not None and is_sharp(self.network.points[critical], critical)) or None,
+            cone=True if branch_starts and branch_starts.cone else None,
+            sharp=(shape is not None and is_sharp(self.graph.points[critical], critical)) or None,
             copy_of=self._original(critical),
             strain=problem.deformation(state)[1] or None,
             shape=shape,
@@ -203,7 +202,7 @@ class Chart:
 
     def _interpreted(self, critical: Critical, point: Point, search: bool) -> Point:
         """The point with its character, Koiter's coefficients and jump."""
-        if self.network.interrupted:
+        if self.graph.interrupted:
             return point
         if critical.frequency:
             with self._trying(f"the character of {point.id}"):
@@ -212,11 +211,11 @@ class Chart:
                 found = oscillation(self.problem, critical.sample.point, critical.frequency)
                 return replace(point, character=found.character, lyapunov=found.lyapunov)
         nature = Nature(None, onward(critical) if critical.folds else None)
-        if critical.kind == "bifurcation" and (critical.folds or critical.corner):
+        if critical.kind == "bifurcation" and (critical.folds or critical.kink):
             point = replace(point, character="degenerate")
         elif critical.kind == "bifurcation":
             with self._trying(f"the character of {point.id}"):
-                corrector = Corrector(self.problem, self.network.points[critical].corrector.tally)
+                corrector = Corrector(self.problem, self.graph.points[critical].corrector.counters)
                 reduction = Reduction(self.problem, corrector, critical)
                 nature = reduction.nature()
                 if not self.problem.conservative:
@@ -224,14 +223,14 @@ class Chart:
                 point = replace(point, character=nature.character)
                 if critical.multiplicity == 1:
                     point = replace(
-                        point, koiter=reduction.coefficients(nature.character, self.watch, self.gauge)
+                        point, koiter=reduction.coefficients(nature.character, self.watch, self.monitor)
                     )
         if nature.downhill is not None and not critical.sample.unstable and self.problem.conservative:
             with self._trying(f"the jump from {point.id}"):
                 if critical.copy_of not in self._landings:
-                    landing = find_landing(self.problem, self.network, critical, nature.downhill, search)
+                    landing = find_landing(self.problem, self.graph, critical, nature.downhill, search)
                 elif landing := self._landings[critical.copy_of]:
-                    landing = landing_image(self.problem, self.network, critical, landing)
+                    landing = landing_image(self.problem, self.graph, critical, landing)
                 self._landings[critical] = landing
                 point = replace(
                     point, jump=self._jump(landing) if landing else None, jump_searched=search or None
@@ -239,7 +238,7 @@ class Chart:
         return point
 
     def _jump(self, landing: Landing) -> Jump:
-        branch = self.numbers[landing.track] if landing.track else None
+        branch = self.numbers[landing.branch] if landing.branch else None
         return Jump(
             self._values(landing.point), landing.energy_released, branch, self.problem.shape(landing.point)
         )
@@ -251,4 +250,4 @@ class Chart:
         except (Rejected, OutsideDomain, np.linalg.LinAlgError):
             self.warnings.append(f"{what} could not be computed.")
         except KeyboardInterrupt:
-            self.network.interrupted = True
+            self.graph.interrupted = True

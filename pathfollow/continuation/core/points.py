@@ -1,4 +1,4 @@
-"""What a walk along a path meets: ordinary samples, critical points, and the path's own traces."""
+"""What a continuation along a path meets: ordinary samples, critical points, and the path's own traces."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,7 +10,7 @@ from pathfollow.continuation.core.system import Symmetry
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PathPoint:
     """An equilibrium. `tangent` is an increment along the path, and `rate` is the same as a point's change."""
 
     point: Array
@@ -28,14 +28,14 @@ class Sample:
         return self.spectrum.unstable
 
     @property
-    def climb(self) -> float:
+    def parameter_rate(self) -> float:
         """The parameter's share of the unit tangent; zero where the path turns."""
         return float(self.tangent[-1] * self.metric.weights[-1]) / self.metric.norm(self.tangent)
 
-    def reversed(self) -> "Sample":
+    def reversed(self) -> "PathPoint":
         return replace(self, tangent=-self.tangent, rate=-self.rate)
 
-    def lightened(self) -> "Sample":
+    def lightened(self) -> "PathPoint":
         return replace(self, spectrum=self.spectrum.without_modes())
 
 
@@ -44,11 +44,11 @@ class Critical:
     """A located critical point, with the unstable counts `before` and `after` it.
 
     `stiffness` is how much its eigenvalues change over a unit of scaled distance. `folds` says
-    that the parameter peaks here because the path runs along a mode; a `corner` is a kink in a
+    that the parameter peaks here because the path runs along a mode; a `kink` is a kink in a
     piecewise model, where the eigenvalues jump across zero.
     """
 
-    sample: Sample
+    sample: PathPoint
     kind: Literal["limit", "bifurcation", "hopf"]
     modes: Array
     adjoint: Array
@@ -56,7 +56,7 @@ class Critical:
     after: int
     stiffness: float
     folds: bool = False
-    corner: bool = False
+    kink: bool = False
     frequency: float | None = None
     copy_of: "Critical | None" = None
     symmetry: Symmetry | None = None
@@ -68,19 +68,19 @@ class Critical:
 
 
 @dataclass(frozen=True)
-class Graze:
+class ZeroTouch:
     """An eigenvalue came within round-off of zero and turned back, as far as can be told."""
 
     parameter: float
 
 
 @dataclass(eq=False)
-class Gate:
+class JoinPoint:
     """A sample whose tangent points away from ground that is already covered.
 
-    A walk that arrives against that tangent ends there, at the point `source` if there is one.
+    a continuation that arrives against that tangent ends there, at the point `source` if there is one.
     """
 
-    sample: Sample
+    sample: PathPoint
     source: Critical | None = None
     used: bool = False
