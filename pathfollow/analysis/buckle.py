@@ -114,7 +114,7 @@ def _effective_lengths(theory: LinearTheory, factor: float) -> list[EffectiveLen
     ends = forces[..., 0]
     largest = max(np.abs(forces[..., :3]).max(), np.abs(forces).max() / mesh.layout.nodes.size)
     compression = np.maximum(ends[:, 0], -ends[:, 1])
-    properties = theory.problem.mesh_data.properties[0][mesh.first]
+    properties = theory.problem.mesh_data.properties[mesh.beam_block.index][mesh.first]
     chosen = np.flatnonzero((compression > UNLOADED * largest) & (beams.curved == 0))
     constants = beams.constants(mesh.layout.numbers.at())
     inertia = constants["Iz"] if mesh.dimension == 2 else np.minimum(constants["Iy"], constants["Iz"])

@@ -1,5 +1,6 @@
 """Checking and describing a model, with its matrices on request."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -58,13 +59,13 @@ def show(model: Model, *, matrices: bool = False, state: Mapping[str, Number] | 
 def _structure(model: Structure, matrices: bool, state: dict[str, float]) -> dict[str, Any]:
     layout, zero_energy_mode = model._layout, model._zero_energy_mode
     problem = model._problem("load", NO_RANGE)
-    counts = {"node": len(layout.nodes.names), "beam": len(layout.beams.ends)}
+    counts = Counter({("node", "nodes"): len(layout.nodes.names), ("beam", "beams"): len(layout.beams.ends)})
     for part in layout.parts:
-        counts[part.kind[:-1]] = counts.get(part.kind[:-1], 0) + len(part.nodes)
-    counts |= {"support": len(model.supports), "load": len(model.loads)}
+        counts[part.noun, part.table] += len(part.nodes)
+    counts.update({("support", "supports"): len(model.supports), ("load", "loads"): len(model.loads)})
     parts: dict[str, Any] = {
         "kind": "a plane structure" if layout.nodes.dimension == 2 else "a structure in space",
-        "contents": [counted(count, noun) for noun, count in counts.items() if count],
+        "contents": [counted(count, *nouns) for nouns, count in counts.items() if count],
         "sketch": problem.sketch(),
         "notes": ["It is properly supported: no part can move without strain."],
     }
@@ -110,7 +111,7 @@ def _structure_state(
     point[size + problem.mesh.strain_count : -1] = turns.ravel()
     point[size:-1] = problem.linearize(point).state.strains()
     # The links take the forces that come nearest to balancing the state.
-    linearization, links = problem.linearize(point), np.flatnonzero(np.isinf(problem.scales))
+    linearization, links = problem.linearize(point), np.flatnonzero(problem.multipliers)
     point[links] -= np.linalg.lstsq(linearization.matrix.to_dense()[:, links], linearization.residual)[0]
     return point
 
@@ -144,7 +145,7 @@ def _hessian(problem: Problem, point: Array, labels: list[str]) -> dict[str, Mat
                 np.column_stack([values.real, values.imag]),
             ),
         }
-    hessian, moves = linearization.apply(np.eye(len(labels))), np.isfinite(problem.scales)
+    hessian, moves = linearization.apply(np.eye(len(labels))), ~problem.multipliers
     allowed = null_space(hessian[~moves][:, moves]) if not moves.all() else np.eye(len(labels))
     within = allowed.T @ hessian[moves][:, moves] @ allowed
     if not np.isfinite(within).all():

@@ -50,7 +50,7 @@ class CallableModel(Model):
 
         A function may depend on anything outside it, so it is called at trial states, for the `sets` of parameters.
         """
-        given = {entry.name: getattr(self, entry.name) for entry in self._keys()}
+        given = self._tables
         functions = [*(each for each in given.values() if callable(each)), *self.definitions.values()]
         found: list[Any] = [
             x for name, x in given.items() if not (callable(x) or name in ("definitions", "variables"))

@@ -107,6 +107,10 @@ class Model(ABC):
         """The fields that are the keys of its file."""
         return [entry for entry in fields(cls) if entry.name not in ("source", "_reading")]
 
+    @property
+    def _tables(self) -> dict[str, Any]:
+        return {entry.name: getattr(self, entry.name) for entry in self._keys()}
+
     def _for(self, purpose: Purpose) -> Self:
         """The model as an analysis should take it. A deck's steps may differ in their loads and supports."""
         with located(self.source):
@@ -131,7 +135,7 @@ class Model(ABC):
             return []
         named = {**self.parameters, **getattr(self, "definitions", {})}
         others = {"title", "parameters", "definitions", "trace", "locus", "equilibria"}
-        waiting = [*_words([getattr(self, key.name) for key in self._keys() if key.name not in others])]
+        waiting = [*_words([table for key, table in self._tables.items() if key not in others])]
         used = {self.default_parameter, self.trace.get("parameter")}
         while waiting:
             if (word := waiting.pop()) not in used:

@@ -38,7 +38,7 @@ class Monitored(System):
     def resolution(self, monitor: Monitor, point: Array, share: float = ROUND_OFF) -> Array:
         """How much each of the monitor's quantities changes when the unknowns move by a share of their scales."""
         chirps = np.sin(np.arange(1, len(self.scales) + 1) ** 2 * np.array([[1.4], [1.7]]))
-        moves = REACH * chirps * np.where(np.isfinite(self.scales), self.scales, 0)
+        moves = REACH * chirps * self.lengths
         values = monitor(np.array([point, *(self.displaced(point, move) for move in moves)]))
         return np.nan_to_num(share / REACH * np.fmax(*np.abs(values[1:] - values[0])))
 

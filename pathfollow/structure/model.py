@@ -43,7 +43,7 @@ class Structure(Model):
 
     @cached_property
     def _layout(self) -> Layout:
-        return Layout(self, None)
+        return Layout(self._tables, None)
 
     @cached_property
     def _zero_energy_mode(self) -> ZeroEnergyMode | None:
@@ -82,7 +82,7 @@ class Structure(Model):
     ) -> StructureProblem:
         """A beam member for which `enough` gives the divisions is not halved."""
         traced = second or (None if parameter == "load" else parameter)
-        layout = Layout(self, traced) if traced else self._layout
+        layout = Layout(self._tables, traced) if traced else self._layout
         assembly = Assembly(Mesh(layout, choose_divisions(layout, refinement, enough)))
         if layout.imperfection:
             perfect = StructureProblem(assembly, "load", span, self._load, self._zero_energy_mode)

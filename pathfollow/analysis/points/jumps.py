@@ -123,7 +123,7 @@ def snap_backs(problem: Problem, branch: TracedBranch) -> Iterator[Marked]:
 
     Holding that displacement steadies one unstable mode, so only turns with exactly one count.
     """
-    corrector, sizes = branch.corrector, np.where(np.isfinite(problem.scales), problem.scales, 0)
+    corrector, sizes = branch.corrector, problem.lengths
 
     @cache
     def load_at(sample: PathPoint) -> Array:

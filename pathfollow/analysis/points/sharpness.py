@@ -23,7 +23,7 @@ def is_sharp(branch: TracedBranch, point: Critical) -> bool:
     ):
         return False
     system, sample = branch.corrector.system, point.sample
-    lengths = np.where(np.isfinite(system.scales), system.scales, 0)
+    lengths = system.lengths
     mode, load = (
         point.modes[:, 0] / system.scales,
         system.linearize(sample.point).parameter_derivative * lengths,

@@ -8,12 +8,12 @@ from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.continuation.core.corrector import Rejected
 from pathfollow.results.buckling import MemberBuckling
 from pathfollow.structure.equilibrium.problem import StructureProblem
-from pathfollow.structure.output.bar_buckling import Bars
+from pathfollow.structure.output.bar_buckling import BarCheck
 
 
 def bars_on_path(found: ContinuationRun) -> dict[str, Any]:
     """The fields of a diagram that tell of the bars, on the first paths while they are stable."""
-    if not (isinstance(found.problem, StructureProblem) and (bars := Bars(found.problem))):
+    if not (isinstance(found.problem, StructureProblem) and (bars := BarCheck(found.problem))):
         return {}
     first: list[MemberBuckling] = []
     stable = []

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array, Indices
@@ -97,6 +98,16 @@ class System(ABC):
         change = point[:count] - origin[:count]
         change[-1] = point[-1] - origin[-1]
         return change
+
+    @property
+    def multipliers(self) -> Array:
+        """Which unknowns are the forces of constraints."""
+        return np.isinf(self.scales)
+
+    @property
+    def lengths(self) -> Array:
+        """The scales, with zero for a multiplier: it moves nothing."""
+        return np.where(self.multipliers, 0, self.scales)
 
     @property
     def symmetries(self) -> Sequence["Symmetry"]:

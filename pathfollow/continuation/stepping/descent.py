@@ -24,7 +24,7 @@ def descend(
     step of steepest descent that keeps to the constraints. `stiffness` is the springs' first one.
     """
     system, origin = corrector.system, point
-    fixed, constraints = hold_parameter(system), np.count_nonzero(np.isinf(system.scales))
+    fixed, constraints = hold_parameter(system), np.count_nonzero(system.multipliers)
     last = 0.0
     for _ in range(MAX_MOVES):
         tied = Corrector(AnchoredSystem(system, stiffness / system.scales**2, point), corrector.counters)

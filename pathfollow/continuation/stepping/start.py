@@ -24,7 +24,7 @@ BACK_OFF = 1e-3  # how far behind a singular start the continuation begins, in n
 
 def natural_metric(system: System, point: Array, parameter_scale: float = 1.0) -> Metric:
     """Every unknown measured by its natural scale."""
-    extent = np.where(np.isfinite(system.scales), system.scales, 0) / math.sqrt(len(system.scales))
+    extent = system.lengths / math.sqrt(len(system.scales))
     return Metric(system.scales, point, np.append(extent, parameter_scale))
 
 

@@ -22,6 +22,8 @@ class Bar(Element):
     dimension: int
     measure: str
 
+    keys = ("Iy", "Iz", "E", "A", "density")
+
     @property
     def counts(self) -> tuple[int, int, int]:
         return 2 * self.dimension, 1, self.dimension + 5

@@ -70,6 +70,8 @@ class Shell(Element):
 
     corners: int
 
+    keys = ("E", "nu", "thickness", "density")
+
     @property
     def turns(self) -> tuple[int, ...]:  # type: ignore[override]
         return tuple(6 * corner + k for corner in range(self.corners) for k in (3, 4, 5))

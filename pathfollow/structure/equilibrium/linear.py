@@ -11,7 +11,7 @@ from pathfollow.errors import SolveError
 from pathfollow.linalg.factorization import Factorization, Symmetric
 from pathfollow.linalg.pencil import Pencil
 from pathfollow.structure.equilibrium.problem import StructureProblem
-from pathfollow.structure.loads.load import CONSTANT, GROWING
+from pathfollow.structure.loads.load import CASES, CONSTANT, FACTORS, GROWING, MOVING
 from pathfollow.structure.mesh.assembly import State
 
 LARGEST_STRAIN = 0.5  # a factor that strains the material more is an artefact of the linearisation
@@ -27,7 +27,7 @@ class LinearTheory:
         self.problem, self.mesh, self.assembly = problem, problem.mesh, problem.assembly
         self.rest = self._state(np.zeros(self.mesh.total), np.zeros(self.mesh.carried_count))
         self.stiffness = self.rest.tangent()
-        self._constraints = int(np.count_nonzero(np.isinf(problem.scales)))
+        self._constraints = int(np.count_nonzero(problem.multipliers))
 
     def _state(self, freedoms: Array, carried: Array) -> State:
         return State(self.assembly, freedoms, carried, self.problem.mesh_data)
@@ -36,7 +36,7 @@ class LinearTheory:
     def cases(self) -> Array:
         """The linear solution for each load case. A spring's prestress goes with the constant loads."""
         factorization = self.stiffness.factorize()
-        return np.array([self._solve(factorization, factors, None) for factors in np.eye(2)])
+        return np.array([self._solve(factorization, factors, None) for factors in np.eye(CASES)])
 
     def first_order(self, load: float) -> Array:
         return self.cases[CONSTANT] + load * self.cases[GROWING]
@@ -49,9 +49,9 @@ class LinearTheory:
             factorization = self._sum(geometric).factorize()
             if factorization.negative > self._constraints:
                 break
-            before, solution = solution, self._solve(factorization, solution[-2:], geometric)
+            before, solution = solution, self._solve(factorization, solution[FACTORS], geometric)
             change, size = (
-                np.abs(each / self.mesh.sizes)[:-2].max() for each in (solution - before, solution)
+                np.abs(each / self.mesh.sizes)[MOVING].max() for each in (solution - before, solution)
             )
             if change <= SETTLED * size or last <= change <= 1e-6 * size:
                 return solution, geometric
@@ -69,9 +69,9 @@ class LinearTheory:
             chosen = chosen[:, block.element.buckling_strains]
             carried[chosen] = strains[chosen]
         # The links' forces and the load factors are freedoms too, but they move nothing.
-        forces = np.where(np.isinf(self.mesh.sizes), solution, 0)
-        forces[-2:] = solution[-2:]
-        step = 1e-6 / max(np.abs(solution / self.mesh.sizes)[:-2].max(), 1e-6)
+        forces = np.where(self.mesh.multipliers, solution, 0)
+        forces[FACTORS] = solution[FACTORS]
+        step = 1e-6 / max(np.abs(solution / self.mesh.sizes)[MOVING].max(), 1e-6)
         ahead, behind = (self._state(each * forces, each * carried).block_states for each in (step, -step))
         return [(more.G - less.G) / (2 * step) for more, less in zip(ahead, behind, strict=True)]
 
@@ -84,7 +84,7 @@ class LinearTheory:
 
     def pencil(self) -> Pencil:
         """The stiffness under the constant loads, and the geometric stiffness of those that grow."""
-        held = self.geometric(self.cases[CONSTANT]) if self.cases[CONSTANT][:-2].any() else None
+        held = self.geometric(self.cases[CONSTANT]) if self.cases[CONSTANT][MOVING].any() else None
         growing = self._assemble(self.geometric(self.cases[GROWING]))
         return Pencil(self._sum(held), growing, 1 / self.problem.scales, self._applying(held))
 
@@ -106,14 +106,14 @@ class LinearTheory:
     def point(self, solution: Array) -> Array:
         """A solution as a point of the nonlinear system."""
         return np.concatenate(
-            [solution[: self.mesh.size], self.rest.strain_changes(solution), solution[-2:][[GROWING]]]
+            [solution[: self.mesh.size], self.rest.strain_changes(solution), solution[FACTORS][[GROWING]]]
         )
 
     def ceiling(self) -> float:
         """The largest load factor that could mean anything."""
         growing = self.cases[GROWING]
         strain = self.problem.material_strain(self.rest.strain_changes(growing))
-        move = np.abs(growing / self.mesh.sizes)[:-2].max()
+        move = np.abs(growing / self.mesh.sizes)[MOVING].max()
         return 1 / max(strain / LARGEST_STRAIN, move / LARGEST_MOVE, 1e-300)
 
     def _assemble(self, squares: list[Array]) -> Symmetric:

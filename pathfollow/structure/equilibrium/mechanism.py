@@ -18,6 +18,7 @@ from pathfollow.structure.mesh.assembly import Assembly, State
 from pathfollow.structure.mesh.configuration import in_space
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.mesh.mesh import Mesh
+from pathfollow.structure.parts.part import Part
 
 # The strain of a unit motion, with each strain's row scaled to unit length. Stiffnesses take no
 # part, and each member is one element, so neither a slender member nor a fine mesh looks slack.
@@ -57,7 +58,7 @@ def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
     if _is_one_held_body(layout):
         return None
     mesh = Mesh(layout, np.ones(len(layout.beams.ends), dtype=int))
-    mesh_data, multipliers = mesh.mesh_data(), np.isinf(mesh.sizes)
+    mesh_data, multipliers = mesh.mesh_data(), mesh.multipliers
     assembly = Assembly(mesh)
     state = State(assembly, multipliers.astype(float), np.zeros(mesh.carried_count), mesh_data)
     sizes = mesh.lengths * (np.arange(mesh.total) < mesh.size)
@@ -67,12 +68,12 @@ def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
         B = block_state.B * sizes[block.freedoms][:, None]
         lengths = np.linalg.norm(block_state.B * mesh.lengths[block.freedoms][:, None], axis=2, keepdims=True)
         B /= np.maximum(lengths, 1e-300)
-        if block.kind == "links":
-            _check_links(layout, _matrix(B, block.freedoms, mesh.total))
-        elif block.kind == "loads":
+        if block.load:
             B[:] = 0
-        elif isinstance(block.element, spring.Spring) and block.element.law == spring.LINEAR:
-            B[each[:, -1] == 0] = 0
+        elif block.part:
+            B[~block.part.resists(each)] = 0
+            if block.part.multipliers:
+                _check_constraints(layout, block.part, _matrix(B, block.freedoms, mesh.total))
         rows.append(B)
     triangles = [(B.mT @ B)[:, *code.triangle] for B, code in zip(rows, assembly.codes, strict=True)]
     motion = np.zeros(mesh.total)
@@ -86,11 +87,7 @@ def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
 def _is_one_held_body(layout: Layout) -> bool:
     """A frame whose joints are all rigid can only move as a whole, which is quickly ruled out."""
     nodes, beams = layout.nodes, layout.beams
-    if (
-        len(nodes.names) < QUICK_SIZE
-        or beams.hinged.any()
-        or any(part.kind == "links" for part in layout.parts)
-    ):
+    if len(nodes.names) < QUICK_SIZE or beams.hinged.any() or any(part.multipliers for part in layout.parts):
         return False
     from scipy.sparse.csgraph import connected_components
 
@@ -100,7 +97,7 @@ def _is_one_held_body(layout: Layout) -> bool:
             *(
                 part.nodes[:, [0, k]]
                 for part in layout.parts
-                if part.kind == "shells"
+                if part.is_face
                 for k in range(1, part.nodes.shape[1])
             ),
         ]
@@ -128,17 +125,19 @@ def _matrix(B: Array, freedoms: Array, total: int) -> Any:
     return sparse.csr_array((B.ravel(), (rows, freedoms.ravel())), shape=(len(B), total))
 
 
-def _check_links(layout: Layout, constraints: Any) -> None:
+def _check_constraints(layout: Layout, part: Part, constraints: Any) -> None:
     gram = sparse.tril(constraints @ constraints.T, format="coo")
     forces = _softest(Pattern(gram.shape[0], gram.row, gram.col).assemble(gram.data))
     if np.abs(constraints.T @ forces).max() > UNSTRAINED:
         return
-    ends = next(part.nodes for part in layout.parts if part.kind == "links")[np.abs(forces) > 1e-6]
+    ends = part.nodes[np.abs(forces) > 1e-6]
     names = ["-".join(layout.nodes.names[node] for node in pair) for pair in ends]
     if len(names) == 1:
-        raise InputError(f"links: {names[0]} is redundant: the supports fix its length already. Remove it.")
+        raise InputError(
+            f"{part.table}: {names[0]} is redundant: the supports fix its length already. Remove it."
+        )
     raise InputError(
-        f"links: {series(names)} are redundant: they can stress each other with no load, so their forces "
+        f"{part.table}: {series(names)} are redundant: they can stress each other with no load, so their forces "
         "are undecided. Remove one of them, or make it a bar."
     )
 

@@ -33,11 +33,11 @@ from pathfollow.structure.equilibrium.system import StructureSystem
 from pathfollow.structure.equilibrium.vibration import squared_frequencies
 from pathfollow.structure.input.numbers import PARAMETER
 from pathfollow.structure.input.tables import DISPLACEMENTS
-from pathfollow.structure.loads.load import CONSTANT, GROWING
+from pathfollow.structure.loads.load import CASES, CONSTANT, GROWING, MOVING
 from pathfollow.structure.mesh.assembly import Assembly
 from pathfollow.structure.mesh.configuration import Configuration
 
-NEITHER, ONLY_GROWING, ONLY_CONSTANT = np.zeros(2), np.eye(2)[GROWING], np.eye(2)[CONSTANT]
+NEITHER, ONLY_GROWING, ONLY_CONSTANT = np.zeros(CASES), np.eye(CASES)[GROWING], np.eye(CASES)[CONSTANT]
 
 
 class StructureProblem(StructureSystem, Problem):
@@ -59,7 +59,7 @@ class StructureProblem(StructureSystem, Problem):
         self.parameter_scale = width if 0 < width < math.inf else abs(start) or 1.0
         if parameter == "load":
             super().__init__(assembly, ONLY_CONSTANT, ONLY_GROWING)
-            self.load_like = not self.known_rate[:-2].any()
+            self.load_like = not self.known_rate[MOVING].any()
         else:
             super().__init__(assembly, ONLY_CONSTANT + load * ONLY_GROWING, NEITHER, self.parameter_scale)
         self.guess = self.rest(start)
@@ -74,7 +74,7 @@ class StructureProblem(StructureSystem, Problem):
         mesh, mesh_data = self.mesh, self.mesh_data
         along = mesh.intensities(mesh.layout.numbers.at())[case].any()
         return bool(
-            along or mesh_data.applied[case, : mesh.size].any() or mesh_data.movements[case, :-2].any()
+            along or mesh_data.applied[case, : mesh.size].any() or mesh_data.movements[case, MOVING].any()
         )
 
     def check_traceable(self) -> None:
@@ -136,7 +136,7 @@ class StructureProblem(StructureSystem, Problem):
         return self._lost
 
     def vibration(self, point: Array) -> dict[str, Array]:
-        squares = squared_frequencies(self, point) if self.mesh.layout.has_mass else None
+        squares = squared_frequencies(self, point) if self.mesh.layout.has_density else None
         return {} if squares is None else {"frequencies": np.sign(squares) * np.sqrt(np.abs(squares))}
 
     def every_freedom(self, mode: Array) -> Array:
@@ -155,7 +155,7 @@ class StructureProblem(StructureSystem, Problem):
 
     def default_watch(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
         size = self.mesh.size
-        moved = np.abs(states[:, :size] - states[0, :size]).max(axis=0) * np.isfinite(self.scales)
+        moved = np.abs(states[:, :size] - states[0, :size]).max(axis=0) * ~self.multipliers
         farthest = self.configuration(
             states[np.linalg.norm(states[:, :size] / self.scales, axis=1).argmax()]
         ).reported()
@@ -163,7 +163,7 @@ class StructureProblem(StructureSystem, Problem):
         names += [most_moved(self, self.every_freedom(mode)) for _, mode in modes[:3]]
         names += (
             [most_moved(self, farthest)]
-            if farthest[:-2][np.isfinite(self.mesh.sizes[:-2])].any() or not any(names)
+            if farthest[MOVING][~self.mesh.multipliers[MOVING]].any() or not any(names)
             else []
         )
         usual = [name for name in dict.fromkeys(names) if name][:MOST_WATCHED]
@@ -218,13 +218,11 @@ class StructureProblem(StructureSystem, Problem):
 
     def mesh_summary(self) -> MeshSummary:
         mesh = self.mesh
-        elements = sum(
-            len(block.freedoms) for block in mesh.blocks if block.kind not in ("loads", "hinges", "idle")
-        )
+        elements = len(mesh.member) + sum(len(part.nodes) for part in mesh.layout.parts)
         return MeshSummary(
             elements,
             mesh.size,
             not mesh.layout.beams.divisions.all(),
             mesh.divisions.tolist(),
-            faces=sum(len(block.freedoms) for block in mesh.blocks if block.kind == "shells"),
+            faces=sum(map(len, mesh.layout.faces)),
         )

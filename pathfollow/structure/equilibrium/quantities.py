@@ -17,6 +17,7 @@ from pathfollow.problems.variables import leading
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.system import StructureSystem
 from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.mesh.configuration import Configuration
 from pathfollow.structure.mesh.mesh import Mesh
 
@@ -136,7 +137,9 @@ def most_worked(system: StructureSystem, motion: Array) -> str | None:
     mesh, nodes = system.mesh, system.mesh.layout.nodes
     named = mesh.numbering[: len(nodes.names)]
     forces = system.mesh_data.applied
-    loads = np.abs(forces[0] if forces[0].any() else forces[1]) * (np.arange(mesh.total) < mesh.size)
+    loads = np.abs(forces[GROWING] if forces[GROWING].any() else forces[CONSTANT]) * (
+        np.arange(mesh.total) < mesh.size
+    )
     work = loads * np.abs(motion)
     if not work.any():
         return None

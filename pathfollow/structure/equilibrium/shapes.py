@@ -7,11 +7,9 @@ import numpy as np
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.results.records.sketch import Sketch
-from pathfollow.structure.elements import spring
-from pathfollow.structure.elements.twist import TwistSpring
-from pathfollow.structure.input.faces import edges_of
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.mesh.configuration import Configuration, section_axes
+from pathfollow.structure.parts.part import Symbols
 
 DRAWN_PIECES = 240  # beam elements are subdivided until there are about this many lines
 MOST_PIECES = 8  # of one element
@@ -82,16 +80,9 @@ class Drawing:
             "beams": [np.stack([chains[:, :-1], chains[:, 1:]], axis=-1).reshape(-1, 2)],
             "fins": [np.arange(len(vertices) - 2 * fins, len(vertices)).reshape(2, -1).T],
         }
-        sprung, coils = np.zeros_like(layout.held), []
+        symbols = Symbols(lines, np.zeros_like(layout.held))
         for part in layout.parts:
-            if isinstance(part.element, spring.GroundSpring | TwistSpring):
-                sprung[part.nodes, part.components] = True
-            elif part.kind == "springs" and not isinstance(part.element, spring.LineSpring):
-                coils += part.nodes[:, -2].tolist()
-            elif part.kind == "shells":
-                lines.setdefault("edges", []).append(np.unique(np.sort(edges_of(part.nodes)), axis=0))
-            else:
-                lines.setdefault(part.kind, []).append(part.nodes)
+            part.draw(symbols)
         intensities = mesh.intensities(layout.numbers.at()).sum(axis=0)
         distributed = np.zeros_like(vertices)
         loaded = intensities[mesh.member].any(axis=1)
@@ -102,10 +93,10 @@ class Drawing:
             vertices=vertices,
             lines={kind: joined for kind, pairs in lines.items() if len(joined := np.vstack(pairs))},
             held=layout.held & layout.present,
-            sprung=sprung,
+            sprung=symbols.sprung,
             forces=np.where(named >= 0, mesh_data.applied.sum(axis=0)[named], 0),
             distributed=distributed,
             hinges=np.vstack([chains[mesh.hinged[:, 0], :2], chains[mesh.hinged[:, 1]][:, [-1, -2]]]),
             faces=layout.faces,
-            coils=np.array(coils, dtype=int),
+            coils=np.array(symbols.coils, dtype=int),
         )

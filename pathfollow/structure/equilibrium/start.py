@@ -29,7 +29,7 @@ def first_equilibrium(
     if zero_energy_mode is None:  # only a spring can be stressed at rest
         return (
             equilibrium_near(corrector, rest)
-            if any(block.kind == "springs" for block in system.mesh.blocks)
+            if any(part.may_be_prestressed for part in system.mesh.layout.parts)
             else rest
         )
     linearization = system.linearize(rest)

@@ -15,6 +15,7 @@ from pathfollow.continuation.core.system import Linearization, OutsideDomain
 from pathfollow.linalg.eigen import chirps
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.system import StructureSystem
+from pathfollow.structure.loads.load import CASES, MOVING
 from pathfollow.structure.mesh.mesh import Mesh
 
 SAME_PLACE = 1e-12  # of the structure's size: less than the least imperfection that the engine notices
@@ -113,9 +114,17 @@ def _on_freedoms(system: StructureSystem, turn: Array, nodes: Indices) -> Struct
     mesh, numbers, hand = system.mesh, system.mesh.numbers, np.sign(np.linalg.det(turn))
     beams = mesh.layout.beams.ends
     members = _row_images(beams, nodes[beams])
-    links = next((part.nodes for part in mesh.layout.parts if part.kind == "links"), beams[:0])
-    link_images = _row_images(links, nodes[links])
-    if members is None or link_images is None or (mesh.divisions[members] != mesh.divisions).any():
+    constraints = [
+        (part.nodes, each)
+        for part, each in zip(mesh.layout.parts, numbers.multipliers, strict=True)
+        if each.size
+    ]
+    images = [_row_images(rows, nodes[rows]) for rows, _ in constraints]
+    if (
+        members is None
+        or any(each is None for each in images)
+        or (mesh.divisions[members] != mesh.divisions).any()
+    ):
         return None
     flipped = (beams[members, 0] != nodes[beams[:, 0]])[mesh.member]
     position = np.where(flipped, mesh.divisions[mesh.member] - 1 - mesh.position, mesh.position)
@@ -130,12 +139,15 @@ def _on_freedoms(system: StructureSystem, turn: Array, nodes: Indices) -> Struct
         return None
     torques = np.full(mesh.ends.shape, -1)
     torques[*numbers.hinges[:, :2].T] = numbers.hinges[:, 2]
-    factors = np.arange(mesh.total - 2, mesh.total)
+    factors = np.arange(mesh.total - CASES, mesh.total)
     entries = [
         (targets[:, block.row], sources[:, block.col], np.tile(block.data, (len(sources), 1))),
         (torques[ends], torques, np.repeat(np.where(flipped, -hand, hand), 2)),
-        (numbers.multipliers[link_images], numbers.multipliers, np.ones(len(links))),
-        (factors, factors, np.ones(2)),
+        *(
+            (each[image], each, np.ones(each.size))
+            for (_, each), image in zip(constraints, images, strict=True)
+        ),
+        (factors, factors, np.ones(CASES)),
     ]
     rows, columns, values = (np.concatenate([each[k].ravel() for each in entries]) for k in range(3))
     real = np.flatnonzero((rows >= 0) & (columns >= 0) & (values != 0))
@@ -164,7 +176,7 @@ def _on_quaternions(mesh: Mesh, freedoms: sparse.csr_array) -> sparse.csr_array:
 
 def _trial_states(mesh: Mesh, known: Array) -> Iterator[Array]:
     """Small turns alone try the bending stiffness, which stretching would swamp. Large moves try the rest."""
-    pattern = chirps(mesh.size, 1)[:, 0] * np.where(np.isfinite(mesh.sizes), mesh.sizes, 1)[: mesh.size]
+    pattern = chirps(mesh.size, 1)[:, 0] * np.where(mesh.multipliers, 1, mesh.sizes)[: mesh.size]
     for amplitude in (SMALL * ~mesh.translations[: mesh.size], LARGE):
         yield np.append(amplitude * pattern, known)
 
@@ -182,9 +194,12 @@ def _energies(system: StructureSystem, parameter: float, freedoms: Array) -> lis
 def _keeps(symmetry: StructureSymmetry, parameter: float, freedoms: Array, energies: list[Array]) -> bool:
     system, mapping = symmetry.system, symmetry.freedoms
     mesh_data, lengths = system.load_state(parameter).mesh_data, system.mesh.lengths
-    for case in (0, 1):
-        moves = np.append(np.zeros(system.mesh.size), mesh_data.movements[case, :-2])
-        for vector in (mesh_data.applied[case] * lengths, np.append(moves, [0, 0]) / system.mesh.sizes):
+    for case in range(CASES):
+        moves = np.append(np.zeros(system.mesh.size), mesh_data.movements[case, MOVING])
+        for vector in (
+            mesh_data.applied[case] * lengths,
+            np.append(moves, np.zeros(CASES)) / system.mesh.sizes,
+        ):
             if np.abs(mapping @ vector - vector).max() > SAME_PLACE * np.abs(vector).max():
                 return False
     return all(

@@ -15,6 +15,7 @@ from pathfollow.continuation.core.system import Linearization, System
 from pathfollow.formula.series import compose
 from pathfollow.linalg.factorization import Symmetric
 from pathfollow.problems.problem import REACH, STENCIL, TAYLOR_WEIGHTS
+from pathfollow.structure.loads.load import CASES, MOVING
 from pathfollow.structure.mesh.assembly import Assembly, State
 from pathfollow.structure.mesh.configuration import Configuration, in_global_axes
 from pathfollow.structure.mesh.mesh import MeshData
@@ -49,9 +50,7 @@ class StructureSystem(System):
         growth, self.mesh_data = self.growth, self.mesh.mesh_data()
         mesh_data = self.mesh_data
         self.known_rate, self.force_rate = growth @ mesh_data.movements, growth @ mesh_data.forces
-        self.drives_elements = self.known_rate[:-2].any() or any(
-            block.kind == "loads" for block in self.mesh.blocks
-        )
+        self.drives_elements = self.known_rate[MOVING].any() or any(block.load for block in self.mesh.blocks)
         # A prescribed finite rotation does not commute with the free ones, so its effect is differenced too.
         turned = self.known_rate[self.mesh.rotors.freedoms[self.mesh.rotors.held] - self.mesh.size].any()
         self.differenced = bool(self.dimension_scale or turned)
@@ -115,7 +114,7 @@ class StructureSystem(System):
         """The size of a dimension, for differences."""
         scale = (
             self.dimension_scale
-            or 1 / np.abs(self.known_rate[:-2] / self.mesh.sizes[self.mesh.size : -2]).max()
+            or 1 / np.abs(self.known_rate[MOVING] / self.mesh.sizes[self.mesh.size : -CASES]).max()
         )
         return min(scale, max(abs(parameter), 1e-2 * scale))
 

@@ -8,7 +8,6 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.linalg.factorization import Symmetric
 from pathfollow.linalg.pencil import Pencil
-from pathfollow.structure.input.faces import area_vectors
 from pathfollow.structure.mesh.configuration import SMALL_STEP, Configuration, section_axes
 
 if TYPE_CHECKING:
@@ -46,30 +45,20 @@ def _plus(apply: Callable[[Array], Array], shift: float, mass: Symmetric) -> Cal
 
 def _mass(system: "StructureSystem", point: Array) -> Symmetric | None:
     """The consistent mass: ∫ ρA NᵀN, where N is how each place on a member moves with the freedoms."""
-    configuration, triangles = system.configuration(point), []
+    configuration, mesh, triangles = system.configuration(point), system.mesh, []
     for block, code, properties in zip(
-        system.mesh.blocks, system.assembly.codes, configuration.mesh_data.properties, strict=True
+        mesh.blocks, system.assembly.codes, configuration.mesh_data.properties, strict=True
     ):
-        size = block.freedoms.shape[1]
-        square = np.zeros((len(properties), size, size))
-        if block.kind == "beams":
+        square = block.part.mass(properties) if block.part else None
+        if len(mesh.member) and block is mesh.beam_block:
             square = _beam_mass(
-                configuration, system.mesh.layout.numbers.at(point[-1] if system.dimension_scale else None)
+                configuration, mesh.layout.numbers.at(point[-1] if system.dimension_scale else None)
             )
-        elif block.kind == "bars":
-            mass = properties[:, -2] * properties[:, -1] * np.linalg.norm(properties[:, : size // 2], axis=1)
-            square = mass[:, None, None] * np.kron([[2, 1], [1, 2]], np.eye(size // 2)) / 6
-        elif block.kind == "shells":  # lumped at the corners
-            corners = np.pad(properties[:, :-4].reshape(len(properties), -1, 3), ((0, 0), (1, 0), (0, 0)))
-            mass = (
-                properties[:, -2]
-                * properties[:, -1]
-                * np.linalg.norm(area_vectors(corners), axis=1)
-                * 6
-                / size
-            )
-            square = mass[:, None, None] * np.diag(np.tile([1, 1, 1, 0, 0, 0], size // 6))
-        triangles.append(square[:, *code.triangle])
+        triangles.append(
+            np.zeros((len(properties), len(code.triangle[0])))
+            if square is None
+            else square[:, *code.triangle]
+        )
     matrix = system.assembly.matrix(triangles)
     return matrix if matrix.values.any() else None
 
@@ -78,7 +67,7 @@ def _beam_mass(configuration: Configuration, values: Array) -> Array:
     """A section's spin about the axis counts too, so that there are modes of twist."""
     mesh, elements = configuration.mesh, np.arange(len(configuration.mesh.member))
     c = {key: each[mesh.member] for key, each in mesh.layout.beams.constants(values).items()}
-    steps, radius = SMALL_STEP * mesh.sizes[mesh.blocks[0].freedoms], np.sqrt((c["Iy"] + c["Iz"]) / c["A"])
+    steps, radius = SMALL_STEP * mesh.sizes[mesh.beam_freedoms], np.sqrt((c["Iy"] + c["Iz"]) / c["A"])
     square = np.zeros((*steps.shape, steps.shape[1]))
     for share, weight in zip((_GAUSS + 1) / 2, _WEIGHTS / 2, strict=True):
         rows = []
@@ -91,6 +80,6 @@ def _beam_mass(configuration: Configuration, values: Array) -> Array:
             rows.append(np.column_stack([ahead[0] - behind[0], radius * spin]))
         shapes = np.stack(rows, axis=1) / (2 * steps[..., None])
         square += weight * shapes @ shapes.mT
-    return (c["density"] * c["A"] * configuration.mesh_data.properties[0][:, mesh.dimension])[
-        :, None, None
-    ] * square
+    return (
+        c["density"] * c["A"] * configuration.mesh_data.properties[mesh.beam_block.index][:, mesh.dimension]
+    )[:, None, None] * square

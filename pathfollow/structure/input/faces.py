@@ -1,7 +1,6 @@
-"""The faces of shells, and the loads that are spread over faces and edges."""
+"""The faces of shells: their areas and edges, and the checks on their corners."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,25 +9,6 @@ from pathfollow.errors import InputError, located
 from pathfollow.structure.input.nodes import Nodes
 
 FLATTEST = 1e-6  # the least sine of a corner's angle
-
-
-@dataclass(frozen=True)
-class SurfaceLoad:
-    """A load per length or area, over rows of two to four nodes. `force` and `pressure` are slots."""
-
-    nodes: Indices
-    force: list[int]
-    pressure: int
-    case: int
-
-    def on_nodes(self, values: Array, places: Array) -> Array:
-        """For each row, the force on each of its nodes. A pressure acts against the normal at rest."""
-        corners = places[self.nodes]
-        count, force = self.nodes.shape[1], values[self.force]
-        if count == 2:
-            return np.linalg.norm(corners[:, 1:] - corners[:, :1], axis=2, keepdims=True) * force / 2
-        areas = area_vectors(corners)[:, None]
-        return (np.linalg.norm(areas, axis=2, keepdims=True) * force - values[self.pressure] * areas) / count
 
 
 def area_vectors(corners: Array) -> Array:

@@ -4,8 +4,7 @@ A group is a list of nodes, of lines or of faces. Its name may stand wherever th
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,31 +16,21 @@ from pathfollow.models.tables import listed
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.tables import MAX_ELEMENTS
 
-if TYPE_CHECKING:
-    from pathfollow.structure.model import Structure
-
 JOINED = 1e-7  # of the structure's size: a surface's node this close to another is that one
 Pieces = list[list[str]]
 
 
-@dataclass(frozen=True)
-class Plain:
-    nodes: dict[str, list[Any]]
-    members: dict[str, list[Any]]
-    supports: dict[str, Any]
-    loads: list[Any]
-
-
-def written_out(model: "Structure", traced: str | None) -> Plain:
-    nodes = dict(model.nodes)
+def written_out(model: Mapping[str, Any], traced: str | None) -> dict[str, Any]:
+    """A structure's tables, with no group's name left in them. Each support lists its nodes."""
+    nodes = dict(model["nodes"])
     groups = {
         name: [[str(node) for node in listed(piece)] for piece in pieces]
-        for name, pieces in model.groups.items()
+        for name, pieces in model["groups"].items()
     }
-    shells: list[Any] = list(model.shells)
-    for name, surface in model.surfaces.items():
+    shells: list[Any] = list(model["shells"])
+    for name, surface in model["surfaces"].items():
         with located(f"surfaces.{name}"):
-            groups |= _surface(name, surface, model, nodes, traced)
+            groups |= _surface(name, surface, model["parameters"], nodes, traced)
         shells.append({"faces": name, "section": surface["section"]})
 
     def pieces(given: Any, place: str) -> Any:
@@ -57,35 +46,33 @@ def written_out(model: "Structure", traced: str | None) -> Plain:
             return [name]
         return list(dict.fromkeys(node for piece in groups[name] for node in piece))
 
-    given: dict[str, list[Any]] = {
-        "beams": model.beams,
-        "bars": model.bars,
-        "links": model.links,
-        "shells": shells,
+    def plain(entry: Mapping[str, Any], place: str) -> dict[str, Any]:
+        named = [key for key in ("nodes", "faces", "member", "surface") if key in entry]
+        entry = {**entry, **{key: pieces(entry[key], f"{place}.{key}") for key in named}}
+        if "node" in entry and groups:
+            entry["node"] = [node for each in listed(entry["node"]) for node in nodes_of(each)]
+        return entry
+
+    lists = {
+        key: [plain(entry, f"{key}[{n}]") for n, entry in enumerate(entries, 1)]
+        for key, entries in {**model, "shells": shells}.items()
+        if isinstance(entries, list)
     }
-    members: dict[str, list[Any]] = {key: [] for key in given}
-    for key, entries in given.items():
-        part = "faces" if key == "shells" else "nodes"
-        for n, entry in enumerate(entries, 1):
-            members[key].append({**entry, part: pieces(entry[part], f"{key}[{n}].{part}")})
-    loads: list[Any] = []
-    for n, table in enumerate(model.loads, 1):
-        load: dict[str, Any] = dict(table)
-        load |= {key: pieces(load[key], f"loads[{n}].{key}") for key in ("member", "surface") if key in load}
-        if "node" in load and groups:
-            load["node"] = [node for each in listed(load["node"]) for node in nodes_of(each)]
-        loads.append(load)
     supports = {
-        name: [(node, support) for node in nodes_of(name)] for name, support in model.supports.items()
+        name: [(node, support) for node in nodes_of(name)] for name, support in model["supports"].items()
     }
-    return Plain(nodes, members, supports, loads)
+    return {**model, **lists, "nodes": nodes, "supports": supports}
 
 
 def _surface(
-    name: str, table: tables.Surface, model: "Structure", nodes: dict[str, list[Any]], traced: str | None
+    name: str,
+    table: tables.Surface,
+    parameters: Mapping[str, Any],
+    nodes: dict[str, list[Any]],
+    traced: str | None,
 ) -> dict[str, Pieces]:
     """Adds its nodes, named NAME_i_j. Its groups are NAME, and the edges NAME_u0, NAME_u1, NAME_v0 and NAME_v1."""
-    constants, u, v = model._constants, symbol("u"), symbol("v")
+    constants, u, v = Scope({"parameters": parameters}), symbol("u"), symbol("v")
     counts = [constants.value(each, "divisions") for each in table["divisions"]]
     if (
         len(counts) != 2
@@ -98,7 +85,7 @@ def _surface(
         )
     given: Mapping[str, Any] = table
     scope = Scope(
-        {"parameters": model.parameters}, {"u": u, "v": v, **({traced: symbol("traced")} if traced else {})}
+        {"parameters": parameters}, {"u": u, "v": v, **({traced: symbol("traced")} if traced else {})}
     )
     formulas = [scope.read(given[axis], axis) for axis in "xyz"]
     ends = [scope.read(end, axis) for axis in "uv" for end in given.get(axis, [0.0, 1.0])]

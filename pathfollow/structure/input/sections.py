@@ -10,9 +10,10 @@ from typing import Any
 
 import symengine as se
 
-from pathfollow.errors import InputError, located
+from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.functions import FUNCTIONS, Expression, number, power
 from pathfollow.models.tables import keyword
+from pathfollow.structure.input import tables
 from pathfollow.structure.input.numbers import ZERO, Numbers
 
 CONSTANTS = ("E", "A", "Iy", "Iz", "G", "J", "Cw", "ys", "zs", "beta_y", "beta_z", "Ay", "Az", "density")
@@ -173,3 +174,19 @@ def _shape(name: str, formulas: Constants, numbers: Numbers, place: str) -> Cons
             f"{place}: its walls are too thick for its outer dimensions. Check {', '.join(keys)}."
         )
     return constants(*sizes)
+
+
+def section_slots(
+    sections: Mapping[str, Mapping[str, int]],
+    name: tables.Name,
+    keys: Sequence[str],
+    needs: Mapping[str, str],
+    user: str,
+) -> list[int]:
+    """`needs` maps each key that must be there to what to call it, and `user` names who needs it."""
+    if str(name) not in sections:
+        raise unknown("section", name, sections)
+    section = sections[str(name)]
+    for key in (key for key in needs if key not in section):
+        raise InputError(f"{user} needs {needs[key]}. Add it to [sections.{name}].")
+    return [section.get(key, ZERO) for key in keys]

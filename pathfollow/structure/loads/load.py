@@ -1,24 +1,24 @@
-"""Reading the tables of supports and loads.
+"""The seam for a new kind of load.
 
 Each load and each prescribed movement belongs to a *case*: it grows with `load`, or is constant.
 """
 
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from pathfollow.arrays import Indices
-from pathfollow.errors import InputError, located
-from pathfollow.models.tables import keyword, spelt
-from pathfollow.structure.input import tables
-from pathfollow.structure.input.faces import SurfaceLoad, check_sense, edges_of, read_faces
-from pathfollow.structure.input.nodes import Nodes
-from pathfollow.structure.input.numbers import ZERO, Numbers
+from pathfollow.arrays import Array, Indices
+from pathfollow.structure.elements.element import Element
+from pathfollow.structure.input.numbers import ZERO
+from pathfollow.structure.parts.part import Definitions, Geometry
 
 GROWING, CONSTANT = 0, 1
+CASES = 2
+FACTORS, MOVING = slice(-CASES, None), slice(None, -CASES)
+"""Of all the freedoms, the last are the factors on the cases. The others move the structure."""
 
 
 @dataclass(frozen=True)
@@ -36,123 +36,88 @@ class Actions:
 
 
 @dataclass(frozen=True)
-class EccentricLoad:
-    """A load that acts at a `height` above its nodes or beams. `force` and `height` are slots."""
+class LoadEntry:
+    """One [[loads]] table, with its names looked up.
 
-    targets: Indices
-    distributed: bool
-    force: list[int]
-    height: int
-    case: int
+    `way` is "node", "member" or "surface". `targets` are its nodes or its members, and `patches` are rows of
+    nodes for its faces, or for its edges of faces. `slots` has the slot of each size that it gives.
+    """
+
+    table: Mapping[str, Any]
     place: str
+    way: str
+    case: int
+    slots: dict[str, int]
+    targets: Indices
+    patches: list[Indices]
 
-
-def read_supports(
-    table: Mapping[str, list[tuple[str, tables.Support]]], nodes: Nodes, numbers: Numbers
-) -> Actions:
-    """A row for each held freedom, with its prescribed movement. Each key has its nodes listed."""
-    names = tables.DISPLACEMENTS[nodes.dimension]
-    rows: dict[tuple[int, int], list[tuple[int, int]]] = {}
-    for key_name, name, support in ((key, *each) for key, members in table.items() for each in members):
-        place = f"supports.{key_name}"
-        with located("supports"):
-            node = nodes.index(name)
-        if isinstance(support, dict):
-            movements: dict[str, Any] = spelt(support, [*names, "constant"], place, "freedom")
-            case = CONSTANT if movements.pop("constant", False) is True else GROWING
-            for key in (key for key, movement in movements.items() if isinstance(movement, bool)):
-                raise InputError(f"{place}.{key}: give the movement as a number; 0 holds the freedom still.")
-            for key, movement in movements.items():
-                if isinstance(movement, list) and (len(movement) != 2 or case == CONSTANT):
-                    raise InputError(f"{place}.{key}: give one movement, or the pair [constant, growing].")
-                parts = (
-                    zip((CONSTANT, GROWING), movement, strict=True)
-                    if isinstance(movement, list)
-                    else [(case, movement)]
-                )
-                rows[node, names.index(key)] = [
-                    (numbers.slot(x, f"{place}.{key}"), each) for each, x in parts
-                ]
-            continue
-        with located(place):
-            if isinstance(support, str):
-                word = keyword(support, ["pinned", "fixed", *names], "support")
-                held = {"pinned": names[: nodes.dimension], "fixed": names}.get(word, (word,))
-            else:
-                held = tuple({keyword(word, names, "freedom"): None for word in support})
-        rows |= {(node, names.index(word)): [(ZERO, GROWING)] for word in held}
-    return Actions.of([(*freedom, *part) for freedom, parts in rows.items() for part in parts])
-
-
-class LoadReader:
-    """`members` holds the ends of each that can take a load along it; so can the edges of the `faces`."""
-
-    def __init__(self, nodes: Nodes, numbers: Numbers, members: Indices, faces: list[Indices]) -> None:
-        self.nodes, self.numbers, self.members, self.faces = nodes, numbers, members, faces
-        self.nodal: list[tuple[int, int, int, int]] = []
-        self.distributed: list[tuple[int, int, int, int]] = []
-        self.eccentric: list[EccentricLoad] = []
-        self.surface: list[SurfaceLoad] = []
-
-    @cached_property
-    def _by_ends(self) -> dict[frozenset[int], int]:
-        """The number of each member; −1 for an edge of a face."""
-        edges = {frozenset(ends): -1 for faces in self.faces for ends in edges_of(faces).tolist()}
-        return edges | {
-            frozenset(ends): member for member, ends in reversed(list(enumerate(self.members.tolist())))
-        }
-
-    def read(self, table: Mapping[str, Any], place: str) -> None:
-        nodes, ways = self.nodes, [key for key in ("node", "member", "surface") if key in table]
-        if len(ways) != 1:
-            raise InputError(f"{place}: say where it acts, with one of node, member and surface.")
-        names = (
-            tables.FORCES[nodes.dimension][:6] if "node" in table else ("qx", "qy", "qz")[: nodes.dimension]
-        )
-        allowed = (*names, "pressure") if "surface" in table else names
-        sizes = {key: x for key, x in table.items() if key not in (*ways, "constant", "height")}
-        if not sizes or sizes.keys() - {*allowed}:
-            wrong = f"{min(sizes.keys() - {*allowed})} does not apply here" if sizes else "it has no size"
-            raise InputError(f"{place}: {wrong}. Give one or more of {', '.join(allowed)}.")
-        case = CONSTANT if table.get("constant") else GROWING
-        slots = {name: self.numbers.slot(source, f"{place}.{name}") for name, source in sizes.items()}
-        force, targets = [slots.get(name, ZERO) for name in names[:3]], np.empty(0, dtype=int)
-        if "node" in table:
-            targets = nodes.indices(table["node"], f"{place}.node")
-        elif "member" in table:
-            targets, edges = self._along(table["member"], f"{place}.member")
-            self.surface += [SurfaceLoad(edges, force, ZERO, case)] if len(edges) else []
-        else:
-            faces = list(read_faces(table["surface"], nodes, f"{place}.surface"))
-            if "pressure" in table and faces:
-                check_sense(faces, nodes, place)
-            self.surface += [SurfaceLoad(each, force, slots.get("pressure", ZERO), case) for each in faces]
-        rows = self.nodal if "node" in table else self.distributed
-        rows += [
-            (target, names.index(name), slot, case)
-            for name, slot in slots.items()
-            for target in targets.tolist()
+    def force(self, dimension: int) -> list[int]:
+        """The slots of its force, along each axis."""
+        return [
+            self.slots.get(f"{'f' if self.way == 'node' else 'q'}{axis}", ZERO) for axis in "xyz"[:dimension]
         ]
-        if "height" in table:
-            if not len(targets):
-                raise InputError(f"{place}.height: it applies only to nodes and beams. Remove it.")
-            self.eccentric.append(
-                EccentricLoad(
-                    targets,
-                    "member" in table,
-                    force,
-                    self.numbers.slot(table["height"], f"{place}.height"),
-                    case,
-                    place,
-                )
-            )
 
-    def _along(self, chains: tables.Chains, place: str) -> tuple[Indices, Indices]:
-        """The members along the chains, and the edges of faces."""
-        pairs = self.nodes.pairs(chains, place)
-        for ends in (ends for ends in pairs if frozenset(ends.tolist()) not in self._by_ends):
-            raise InputError(
-                f"{place}: {self.nodes.between(ends)} is no member and no edge. List every node on the way."
-            )
-        members = np.array([self._by_ends[frozenset(ends)] for ends in pairs.tolist()])
-        return members[members >= 0], pairs[members < 0]
+    def actions(self, names: Sequence[str]) -> list[tuple[int, int, int, int]]:
+        """Rows for `Actions`, of its sizes that are among `names`."""
+        sizes = [(names.index(name), slot) for name, slot in self.slots.items() if name in names]
+        return [
+            (target, component, slot, self.case)
+            for component, slot in sizes
+            for target in self.targets.tolist()
+        ]
+
+
+class LoadElements(NamedTuple):
+    """Elements whose energy is a load's potential. Each has a row of `freedoms` and of `rotors`, and a case."""
+
+    element: Element
+    freedoms: Indices
+    rotors: Indices
+    cases: Indices
+    properties: Callable[[Geometry], Array]
+
+
+class LoadedMesh(Protocol):
+    """What a load may ask of the mesh. `Mesh` documents each."""
+
+    dimension: int
+    numbering: Indices
+    divisions: Indices
+    member: Indices
+    member_ends: Indices
+    beam_freedoms: Indices
+    node_rotors: Indices
+    end_rotors: Indices
+    rotor_freedoms: Indices
+
+    def elements_of(self, members: Indices) -> Indices: ...
+
+    def applied(self, geometry: Geometry) -> Array: ...
+
+
+class Load(ABC):
+    """One kind of load, per unit factor on its case. A new kind is a subclass, and a line in `reader.LOADS`.
+
+    A load acts in either or both of two ways. `add_forces` gives nodal forces that stay as they are. `elements`
+    gives its potential as a formula, from which its forces and its stiffness are derived, as an element's are.
+    """
+
+    options: ClassVar[tuple[str, ...]] = ()
+    """Its keys in [[loads]] that are not sizes."""
+
+    @classmethod
+    def sizes(cls, way: str, dimension: int) -> tuple[str, ...]:
+        """Its keys in a [[loads]] table that acts in this way, on "node", "member" or "surface"."""
+        return ()
+
+    @classmethod
+    @abstractmethod
+    def read(cls, entries: Sequence[LoadEntry], known: Definitions) -> Iterator[Self]:
+        """Yield the loads of this kind that the tables hold."""
+
+    def add_forces(self, forces: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
+        """Add to `forces`, which has a row for each case and a column for each freedom."""
+        return
+
+    def elements(self, mesh: LoadedMesh) -> Iterator[LoadElements]:
+        return iter(())

@@ -8,6 +8,7 @@ import numpy as np
 from pathfollow.arrays import Array, Indices
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.elements.element import compiled
+from pathfollow.structure.loads.load import MOVING
 from pathfollow.structure.mesh.mesh import ElementBlock, Mesh, MeshData
 
 SMALL_STEP = 1e-6  # of the natural scales, for first-order changes
@@ -36,7 +37,7 @@ class Configuration:
 
     def nearby(self, direction: Array) -> tuple["Configuration", "Configuration", float]:
         """A little way ahead and behind, and how many times `direction` lies between them."""
-        step = SMALL_STEP / (np.abs(direction / self.mesh.sizes)[:-2].max() or 1)
+        step = SMALL_STEP / (np.abs(direction / self.mesh.sizes)[MOVING].max() or 1)
         return self.moved(step * direction), self.moved(-step * direction), 2 * step
 
     def inputs(
@@ -53,8 +54,8 @@ class Configuration:
 
     def sections(self, elements: Indices, shares: Array, nudge: Array | float = 0.0) -> tuple[Array, Array]:
         """The place of each section of a beam, and its turn: an angle in the plane, a quaternion in space."""
-        block, places = self.mesh.blocks[0], self.mesh_data.places
-        moves, properties = self.inputs(block, self.mesh_data.properties[0], elements)
+        block, places = self.mesh.beam_block, self.mesh_data.places
+        moves, properties = self.inputs(block, self.mesh_data.properties[block.index], elements)
         rows = compiled(block.element).section(np.column_stack([moves + nudge, properties, shares]))
         return places[self.mesh.ends[elements, 0]] + rows[:, : places.shape[1]], rows[:, places.shape[1] :]
 

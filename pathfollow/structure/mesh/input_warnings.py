@@ -7,6 +7,7 @@ import numpy as np
 
 from pathfollow.results.records.text import figure, series
 from pathfollow.structure.input import tables
+from pathfollow.structure.loads.eccentric import EccentricLoad
 from pathfollow.structure.mesh.joints import MOST_NAMED, joint_warnings
 from pathfollow.structure.mesh.layout import Layout
 
@@ -65,7 +66,7 @@ def _imperfection(layout: Layout) -> Iterator[str]:
 
 def _held_loads(layout: Layout) -> Iterator[str]:
     """A load on a whole row of nodes may well take in a support or two."""
-    loads, words = layout.nodal_loads, tables.FORCES[layout.nodes.dimension]
+    loads, words = layout.nodal_loads.actions, tables.FORCES[layout.nodes.dimension]
     supports, still = layout.supports, layout.held.copy()
     moved = (
         layout.numbers.at()[supports.slots] != 0
@@ -85,7 +86,7 @@ def _held_loads(layout: Layout) -> Iterator[str]:
 
 def _opposite_heights(layout: Layout) -> Iterator[str]:
     values = layout.numbers.at()
-    for first, second in combinations(layout.eccentric_loads, 2):
+    for first, second in combinations(layout.of_kind(EccentricLoad), 2):
         opposed = (
             values[first.force] @ values[second.force] < 0 < values[first.height] * values[second.height]
         )

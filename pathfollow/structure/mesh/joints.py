@@ -8,6 +8,7 @@ from pathfollow.arrays import Array, Indices
 from pathfollow.results.records.text import series
 from pathfollow.structure.input.faces import area_vectors, edges_of
 from pathfollow.structure.mesh.layout import Layout
+from pathfollow.structure.parts.springs import Springs
 
 ON_THE_LINE = 1e-4  # of a member's length
 MOST_PAIRS = 1_000_000  # of a beam and a node: a larger model was not typed by hand
@@ -54,7 +55,7 @@ def _touching(layout: Layout, shortest: Array) -> Indices:
 def _unjoined(layout: Layout, touching: Indices) -> Iterator[str]:
     """Two feet on one foundation are sound, and so are nodes that a spring joins."""
     held = layout.held[:, : layout.nodes.dimension]
-    springs = [{*nodes} for part in layout.parts if part.kind == "springs" for nodes in part.nodes.tolist()]
+    springs = [{*nodes} for part in layout.of_kind(Springs) for nodes in part.nodes.tolist()]
     names = layout.nodes.names
     pairs = [
         f"'{names[a]}' and '{names[b]}'"
@@ -72,11 +73,11 @@ def _unjoined(layout: Layout, touching: Indices) -> Iterator[str]:
 def _twice(layout: Layout) -> Iterator[str]:
     beams = layout.beams
     tables = [("beams", beams.ends, layout.numbers.at()[beams.centres] * beams.curved[:, None])]
-    for kind in ("bars", "shells"):
-        by_width: dict[int, list[Indices]] = {}
-        for part in (part for part in layout.parts if part.kind == kind):
-            by_width.setdefault(part.nodes.shape[1], []).append(part.nodes)
-        tables += [(kind, nodes := np.vstack(each), nodes[:, :0]) for each in by_width.values()]
+    alike: dict[tuple[str, int], list[Indices]] = {}
+    for part in layout.parts:
+        if part.is_face or (part.is_member and not part.multipliers):  # a redundant constraint is an error
+            alike.setdefault((part.table, part.nodes.shape[1]), []).append(part.nodes)
+    tables += [(kind, nodes := np.vstack(each), nodes[:, :0]) for (kind, _), each in alike.items()]
     for kind, nodes, centres in tables:
         _, first, counts = np.unique(
             np.hstack([np.sort(nodes, axis=1), centres]), axis=0, return_index=True, return_counts=True

@@ -1,7 +1,8 @@
 """A structure's tables, checked and turned into arrays, before any mesh is chosen."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,14 +13,19 @@ from pathfollow.structure.input import tables
 from pathfollow.structure.input.groups import written_out
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
-from pathfollow.structure.input.sections import CONSTANTS
+from pathfollow.structure.input.sections import CONSTANTS, read_section
 from pathfollow.structure.input.tables import DISPLACEMENTS
-from pathfollow.structure.loads.load import Actions, LoadReader, read_supports
+from pathfollow.structure.loads.distributed import MemberLoads
+from pathfollow.structure.loads.eccentric import EccentricLoad
+from pathfollow.structure.loads.load import Actions
+from pathfollow.structure.loads.nodal import NodalLoads
+from pathfollow.structure.loads.reader import LoadReader
+from pathfollow.structure.loads.supports import read_supports
 from pathfollow.structure.parts.beams import PARALLEL, read_beams
-from pathfollow.structure.parts.members import MemberReader, Part, merged
+from pathfollow.structure.parts.part import Definitions, merged
+from pathfollow.structure.parts.registry import PARTS
 
-if TYPE_CHECKING:
-    from pathfollow.structure.model import Structure
+Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
@@ -37,42 +43,50 @@ class Layout:
     `present` and `held` have a row for each node and a column for each of its possible freedoms.
     """
 
-    def __init__(self, model: "Structure", traced: str | None) -> None:
-        self.numbers = Numbers({name: x for name, x in model.parameters.items() if name != "load"}, traced)
-        plain = written_out(model, traced)
-        self.nodes = nodes = Nodes(plain.nodes, self.numbers)
-        reader = MemberReader(nodes, self.numbers, model.sections)
-        self.beams = read_beams(plain.members["beams"], nodes, self.numbers, reader.sections)
-        self.supports = read_supports(plain.supports, nodes, self.numbers)
+    def __init__(self, model: Mapping[str, Any], traced: str | None) -> None:
+        self.numbers = numbers = Numbers(
+            {name: x for name, x in model["parameters"].items() if name != "load"}, traced
+        )
+        model = written_out(model, traced)
+        self.nodes = nodes = Nodes(model["nodes"], numbers)
+        sections = {
+            name: read_section(table, numbers, nodes.dimension, f"sections.{name}")
+            for name, table in model["sections"].items()
+        }
+        known = Definitions(nodes, numbers, sections)
+        self.beams = read_beams(model["beams"], nodes, numbers, sections)
+        self.supports = read_supports(model["supports"], nodes, numbers)
         parts = merged(
             [
-                *reader.bars(plain.members["bars"]),
-                *reader.links(plain.members["links"]),
-                *reader.springs(model.springs),
-                *reader.shells(plain.members["shells"]),
+                part
+                for kind in PARTS
+                for n, entry in enumerate(model[kind.table], 1)
+                for part in kind.read(entry, f"{kind.table}[{n}]", known)
             ]
         )
         if not parts and not len(self.beams.ends):
             raise InputError(
                 "nothing joins the nodes. Add [[beams]], [[bars]], [[links]], [[springs]] or [[shells]]."
             )
-        self.parts = merged([self._without_idle_links(part) for part in parts])
-        self.members = np.vstack(
-            [self.beams.ends, *(part.nodes for part in self.parts if part.kind in ("bars", "links"))]
+        still: Any = self._marked(self.supports, self.supports.slots == ZERO)[:, : nodes.dimension].all(
+            axis=1
         )
-        self.faces = [part.nodes for part in self.parts if part.kind == "shells"]
-        loads = LoadReader(nodes, self.numbers, self.members, self.faces)
-        for n, table in enumerate(plain.loads, 1):
-            loads.read(table, f"loads[{n}]")
-        self.nodal_loads, self.member_loads = Actions.of(loads.nodal), Actions.of(loads.distributed)
-        self.eccentric_loads, self.surface_loads = loads.eccentric, loads.surface
-        self.imperfection = self._read_imperfection(model.imperfection) if model.imperfection else None
-        self.has_mass = any("density" in section for section in reader.sections.values())
+        self.parts = merged([part.needed(still) for part in parts])
+        self.members = np.vstack([self.beams.ends, *(part.nodes for part in self.parts if part.is_member)])
+        self.faces = [part.nodes for part in self.parts if part.is_face]
+        self.loads = LoadReader(known, self.members, self.faces).read(model["loads"])
+        (self.nodal_loads,), (self.member_loads,) = self.of_kind(NodalLoads), self.of_kind(MemberLoads)
+        self.imperfection = self._read_imperfection(model["imperfection"]) if model["imperfection"] else None
+        self.has_density = any("density" in section for section in sections.values())
         self.held = self._marked(self.supports)
         if nodes.dimension == 3:
             self._join_hinged_runs()
         self.present = self._freedoms_present()
         self._check_turning()
+
+    def of_kind(self, kind: type[Kind]) -> list[Kind]:
+        """The parts or the loads of one class."""
+        return [each for each in (*self.parts, *self.loads) if isinstance(each, kind)]
 
     def _read_imperfection(self, table: tables.Imperfection) -> Imperfection:
         modes, amplitudes = listed(table.get("mode", 1)), listed(table.get("amplitude", []))
@@ -93,16 +107,6 @@ class Layout:
         marks = np.zeros((len(self.nodes.names), len(DISPLACEMENTS[self.nodes.dimension])), dtype=bool)
         marks[actions.targets[chosen], actions.components[chosen]] = True
         return marks
-
-    def _without_idle_links(self, part: Part) -> Part:
-        """A link between two nodes that cannot move holds nothing, like the ground link of a linkage."""
-        if part.kind != "links":
-            return part
-        still: Any = self._marked(self.supports, self.supports.slots == ZERO)[:, : self.nodes.dimension].all(
-            axis=1
-        )
-        needed = ~still[part.nodes].all(axis=1)
-        return replace(part, nodes=part.nodes[needed], slots=part.slots[needed])
 
     def _join_hinged_runs(self) -> None:
         """Two members in line that are hinged to each other still pass on a torque, so one is given the node."""
@@ -127,7 +131,7 @@ class Layout:
         turns, rigid = slice(dimension, 6), np.zeros(len(self.held), dtype=bool)
         rigid[ends[self.beams.hinged == 0]] = True
         for part in self.parts:
-            rigid[part.nodes] |= part.kind == "shells"
+            rigid[part.nodes] |= part.is_face
         clamped = np.zeros_like(rigid)
         clamped[ends] = self.held[ends, turns].any(axis=2)
         self.held[clamped & ~rigid, turns] = True  # nothing else would decide its other turns
@@ -140,13 +144,13 @@ class Layout:
     def _check_turning(self) -> None:
         values, turns = self.numbers.at(), slice(self.nodes.dimension, 6)
         turned = {
-            "loads": self._marked(self.nodal_loads, values[self.nodal_loads.slots] != 0),
+            "loads": self._marked(nodal := self.nodal_loads.actions, values[nodal.slots] != 0),
             "supports": self._marked(self.supports, values[self.supports.slots] != 0),
             "springs": np.zeros_like(self.present),
         }
         for part in self.parts:
             turned["springs"][part.nodes[..., None], part.components] = True
-        for eccentric in self.eccentric_loads:
+        for eccentric in self.of_kind(EccentricLoad):
             if self.nodes.dimension == 2 or (
                 eccentric.distributed and eccentric.targets.max() >= len(self.beams.ends)
             ):

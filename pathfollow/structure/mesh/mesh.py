@@ -1,4 +1,4 @@
-"""Dividing the beams into elements, and gathering like elements into groups."""
+"""Dividing the beams into elements, and gathering like elements into blocks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ import numpy as np
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.structure.elements.element import Element
-from pathfollow.structure.elements.plane_beam import PlaneBeam, PlaneBeamLoad
-from pathfollow.structure.elements.space_beam import SpaceBeam, SpaceBeamLoad
+from pathfollow.structure.elements.plane_beam import PlaneBeam
+from pathfollow.structure.elements.space_beam import SpaceBeam
 from pathfollow.structure.elements.spring import LINEAR, GroundSpring
-from pathfollow.structure.elements.twist import Hinge, LoadArm, NodalMoment
-from pathfollow.structure.loads.load import EccentricLoad
-from pathfollow.structure.mesh.layout import Layout
+from pathfollow.structure.elements.twist import Hinge
+from pathfollow.structure.loads.load import CASES, FACTORS, Load
+from pathfollow.structure.mesh.layout import Kind, Layout
 from pathfollow.structure.mesh.numbering import Numbering
 from pathfollow.structure.parts.beams import bent
-from pathfollow.structure.parts.members import Kind, Part
+from pathfollow.structure.parts.part import Geometry, Part
 
 # The first of the meshes that are tried, each with twice the elements of the one before.
 FIRST_DIVISIONS = 6  # of the longest member
@@ -23,32 +23,29 @@ FIRST_ELEMENTS = 150  # a frame of many members starts with fewer in each
 FIRST_ARC = np.radians(15)
 
 
-@dataclass(frozen=True)
-class Geometry:
-    """The layout's numbers, the places of the mesh's nodes, and the properties of its beam elements."""
-
-    values: Array
-    places: Array
-    beams: Array
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ElementBlock:
-    """Like elements. `freedoms` and `rotors` have a row for each; `strains` is their stretch of all the strains."""
+    """Like elements. `freedoms` and `rotors` have a row for each; `strains` is their stretch of all the strains.
 
-    kind: Kind
+    `index` is its place in every list that has an entry for each block. It comes from a `part` or from a
+    `load`, unless it is the beams' or the mesh has added it.
+    """
+
+    index: int
     element: Element
     freedoms: Indices
     rotors: Indices
     strains: slice
     properties: Callable[[Geometry], Array]
+    part: Part | None = None
+    load: Load | None = None
 
 
 @dataclass(frozen=True)
 class MeshData:
     """The numbers of a mesh, at one value of the traced parameter.
 
-    `properties` has an array for each group, and the last three have a row for each load case.
+    `properties` has an array for each block, and the last three have a row for each load case.
     `applied` is all that acts on the nodes; `forces` leaves out the moments in space, which are elements.
     """
 
@@ -78,48 +75,82 @@ def choose_divisions(layout: Layout, refinement: int, enough: Indices | None = N
 
 
 class Mesh:
-    """Beam element i is the `position[i]`-th of `member[i]`, and runs between the nodes `ends[i]`.
+    """A structure as blocks of like elements on numbered freedoms.
 
-    `numbering` gives the freedoms of each node, the named ones first. A point carries
-    `strain_count` strains, and then a quaternion for each of the `rotors`. Each shape of
-    the `imperfection` is a value for every freedom, with the slot of its amplitude.
+    Parameters
+    ----------
+    layout : Layout
+    divisions : ndarray
+        The number of elements in each beam member.
+
+    Attributes
+    ----------
+    member, position, ends
+        Beam element i is the `position[i]`-th of `member[i]`, and runs between the nodes `ends[i]`.
+    member_ends
+        The two nodes of each member: the beams, and then the parts that are members.
+    numbering, beam_freedoms
+        The freedoms of each node, the named ones first; and those of each beam element.
+    node_rotors, end_rotors, rotor_freedoms
+        In space: which finite rotation each node and each beam element's end has, and the freedoms of each.
+    strain_count, carried_count
+        A point carries so many strains, and then a quaternion for each of the `rotors`.
+    imperfection
+        Each shape as a value for every freedom, with the slot of its amplitude.
     """
 
     def __init__(self, layout: Layout, divisions: Indices) -> None:
         self.layout, self.divisions, self.dimension = layout, divisions, layout.nodes.dimension
         self._divide()
         self.numbers = numbers = Numbering(layout, self.ends, self.member, self.hinged)
-        self.numbering = numbers.nodes
-        self.size = numbers.size
-        self.total = numbers.total
-        self.rotors = numbers.rotors
-        self.sizes, self.lengths = numbers.sizes, np.where(np.isinf(numbers.sizes), 0, numbers.sizes)
+        self.numbering, self.size, self.total = numbers.nodes, numbers.size, numbers.total
+        self.member_ends = layout.members
+        self.beam_freedoms = numbers.beams.reshape(len(self.member), 2 * len(self.numbering.T))
+        self.rotors, self.rotor_freedoms = numbers.rotors, numbers.rotors.freedoms
+        self.node_rotors, self.end_rotors = numbers.rotor_of, numbers.end_rotors
+        self.sizes, self.multipliers = numbers.sizes, np.isinf(numbers.sizes)
+        self.lengths = np.where(self.multipliers, 0, self.sizes)
         self.translations = np.zeros(self.total, dtype=bool)
         self.translations[self.numbering[:, : self.dimension]] = True
         self.blocks: list[ElementBlock] = []
         self.imperfection: list[tuple[Array, int]] = []
-        if len(self.member):
-            beam = PlaneBeam() if self.dimension == 2 else SpaceBeam()
+        beam = PlaneBeam() if self.dimension == 2 else SpaceBeam()
+        self._add(beam, self.beam_freedoms, self.end_rotors, lambda geometry: geometry.beams)
+        for part, multipliers in zip(layout.parts, numbers.multipliers, strict=True):
+            freedoms = self.numbering[part.nodes][..., part.components].reshape(len(part.nodes), -1)
             self._add(
-                "beams",
-                beam,
-                numbers.beams.reshape(len(self.member), -1),
-                numbers.end_rotors,
-                lambda at: at.beams,
+                part.element,
+                np.hstack([freedoms, multipliers]),
+                self.node_rotors[part.nodes],
+                part.properties,
+                part,
             )
-        for part in layout.parts:
-            self._add_part(part)
         self._add_hinges()
         if numbers.idle is not None:
             self._add(
-                "idle", GroundSpring(1, LINEAR), numbers.idle, numbers.idle[:, :0], lambda at: np.ones((1, 1))
+                GroundSpring(1, LINEAR), numbers.idle, numbers.idle[:, :0], lambda geometry: np.ones((1, 1))
             )
-        self._add_member_loads()
-        if self.dimension == 3:
-            self._add_moments()
-            self._add_arms()
+        for load in layout.loads:
+            for element, freedoms, rotors, cases, properties in load.elements(self):
+                self._add(
+                    element,
+                    np.column_stack([freedoms, self.total - CASES + cases]),
+                    rotors,
+                    properties,
+                    load=load,
+                )
         self.strain_count = self.blocks[-1].strains.stop if self.blocks else 0
         self.carried_count = self.strain_count + 4 * len(self.rotors)
+
+    @property
+    def beam_block(self) -> ElementBlock:
+        """Only a mesh with beams has one."""
+        assert len(self.member)
+        return self.blocks[0]
+
+    def blocks_of(self, kind: type[Kind]) -> list[tuple[Kind, ElementBlock]]:
+        """Each part or load of one class that has elements, with them."""
+        return [(each, block) for block in self.blocks if isinstance(each := block.part or block.load, kind)]
 
     def elements_of(self, members: Indices) -> Indices:
         counts = self.divisions[members]
@@ -144,103 +175,35 @@ class Mesh:
 
     def _add(
         self,
-        kind: Kind,
         element: Element,
         freedoms: Indices,
         rotors: Indices,
         properties: Callable[[Geometry], Array],
+        part: Part | None = None,
+        load: Load | None = None,
     ) -> None:
         if len(freedoms):
             start = self.blocks[-1].strains.stop if self.blocks else 0
-            strains = slice(start, start + len(freedoms) * element.counts[1])
-            self.blocks.append(
-                ElementBlock(kind, element, freedoms, rotors.reshape(len(freedoms), -1), strains, properties)
+            strains, rotors = (
+                slice(start, start + len(freedoms) * element.counts[1]),
+                rotors.reshape(len(freedoms), -1),
             )
-
-    def _add_part(self, part: Part) -> None:
-        def properties(at: Geometry) -> Array:
-            offsets = at.places[part.nodes[:, 1:]] - at.places[part.nodes[:, :1]]
-            return np.column_stack([offsets.reshape(len(part.nodes), -1), at.values[part.slots]])
-
-        freedoms = self.numbering[part.nodes][..., part.components].reshape(len(part.nodes), -1)
-        if part.kind == "links":
-            freedoms = np.column_stack([freedoms, self.numbers.multipliers])
-        self._add(part.kind, part.element, freedoms, self.numbers.rotor_of[part.nodes], properties)
+            self.blocks.append(
+                ElementBlock(len(self.blocks), element, freedoms, rotors, strains, properties, part, load)
+            )
 
     def _add_hinges(self) -> None:
         if len(self.numbers.hinges):
             elements, sides, torques = self.numbers.hinges.T
-            rotors = np.column_stack([self.numbers.joint_rotors, self.numbers.end_rotors[elements, sides]])
-            freedoms = np.column_stack([self.rotors.freedoms[rotors].reshape(-1, 6), torques])
+            rotors = np.column_stack([self.numbers.joint_rotors, self.end_rotors[elements, sides]])
+            freedoms = np.column_stack([self.rotor_freedoms[rotors].reshape(-1, 6), torques])
             tangents = self.layout.beams.end_tangents
             self._add(
-                "hinges",
                 Hinge(),
                 freedoms,
                 rotors,
                 lambda at: tangents(at.values, at.places)[self.member[elements], sides],
             )
-
-    def _add_member_loads(self) -> None:
-        """`loaded` lists the beam element that each of these loads is on, and `load_block` places their group."""
-        loads = self.layout.member_loads
-        on_beams = loads.targets < len(self.divisions)
-        cases, members = np.unique([loads.cases[on_beams], loads.targets[on_beams]], axis=1)
-        self.loaded, self.load_block = self.elements_of(members), len(self.blocks)
-        cases = np.repeat(cases, self.divisions[members])
-
-        def properties(at: Geometry) -> Array:
-            return np.column_stack(
-                [at.beams[self.loaded], self.intensities(at.values)[cases, self.member[self.loaded]]]
-            )
-
-        if len(self.loaded):
-            freedoms = np.column_stack([self.blocks[0].freedoms[self.loaded], self.total - 2 + cases])
-            load = PlaneBeamLoad() if self.dimension == 2 else SpaceBeamLoad()
-            self._add("loads", load, freedoms, self.numbers.end_rotors[self.loaded], properties)
-
-    def _add_on_rotors(
-        self, element: Element, rotors: Indices, cases: Indices, properties: Callable[[Geometry], Array]
-    ) -> None:
-        self._add(
-            "loads",
-            element,
-            np.column_stack([self.rotors.freedoms[rotors], self.total - 2 + cases]),
-            rotors,
-            properties,
-        )
-
-    def _add_moments(self) -> None:
-        loads = self.layout.nodal_loads
-        turning = (loads.components >= 3) & (self.numbers.rotor_of[loads.targets] >= 0)
-        cases, nodes = np.unique([loads.cases[turning], loads.targets[turning]], axis=1)
-
-        def properties(at: Geometry) -> Array:
-            moments = self._applied(at)[cases[:, None], self.numbering[nodes, 3:6]]
-            sizes = np.linalg.norm(moments, axis=1, keepdims=True)
-            return np.column_stack([moments / np.where(sizes > 0, sizes, 1), sizes])
-
-        self._add_on_rotors(NodalMoment(), self.numbers.rotor_of[nodes], cases, properties)
-
-    def _add_arms(self) -> None:
-        """A load at a height hangs from an arm that points against it. A distributed one does so at each element's ends."""
-        for eccentric in self.layout.eccentric_loads:
-            elements = np.repeat(self.elements_of(eccentric.targets), 2) if eccentric.distributed else None
-            rotors = (
-                self.numbers.rotor_of[eccentric.targets]
-                if elements is None
-                else self.numbers.end_rotors[elements[::2]].ravel()
-            )
-
-            def properties(
-                at: Geometry, eccentric: EccentricLoad = eccentric, elements: Indices | None = elements
-            ) -> Array:
-                force = at.values[eccentric.force]
-                shares = np.ones(len(eccentric.targets)) if elements is None else at.beams[elements, 3] / 2
-                arm = -at.values[eccentric.height] * force / (np.linalg.norm(force) or 1)
-                return np.column_stack([np.outer(shares, force), np.tile(arm, (len(shares), 1))])
-
-            self._add_on_rotors(LoadArm(), rotors, np.full(len(rotors), eccentric.case), properties)
 
     def geometry(self, parameter: float | None, moved: Array | None) -> Geometry:
         layout = self.layout
@@ -261,42 +224,20 @@ class Mesh:
     def mesh_data(self, parameter: float | None = None, moved: Array | None = None) -> MeshData:
         """`moved` stands in for the imperfection."""
         at = self.geometry(parameter, moved)
-        applied = self._applied(at)
+        applied = self.applied(at)
         forces = applied * self.translations if self.dimension == 3 else applied
         properties = [block.properties(at) for block in self.blocks]
         return MeshData(at.places, properties, applied, forces, self._movements(at.values))
 
     def intensities(self, values: Array) -> Array:
         """The distributed load on each member, in each case."""
-        layout, loads = self.layout, self.layout.member_loads
-        intensities = np.zeros((2, len(layout.members), self.dimension))
-        np.add.at(intensities, (loads.cases, loads.targets, loads.components), values[loads.slots])
-        return intensities
+        return self.layout.member_loads.intensities(self, values)
 
-    def _applied(self, at: Geometry) -> Array:
-        layout, loads, beams = self.layout, self.layout.nodal_loads, len(self.divisions)
-        forces = np.zeros((2, self.total))
-        np.add.at(
-            forces, (loads.cases, self.numbering[loads.targets, loads.components]), at.values[loads.slots]
-        )
-        for surface in layout.surface_loads:
-            np.add.at(
-                forces[surface.case],
-                self.numbering[surface.nodes][..., :3],
-                surface.on_nodes(at.values, at.places),
-            )
-        if (layout.member_loads.targets >= beams).any():  # a bar or a link hands half of its load to each end
-            ends = layout.members[beams:]
-            halves = (
-                self.intensities(at.values)[:, beams:]
-                * np.linalg.norm(np.diff(at.places[ends], axis=1), axis=2)
-                / 2
-            )
-            np.add.at(
-                forces,
-                (np.arange(2)[:, None, None, None], self.numbering[ends][..., : self.dimension]),
-                halves[:, :, None],
-            )
+    def applied(self, geometry: Geometry) -> Array:
+        """The nodal forces and moments on every freedom, in each case."""
+        forces = np.zeros((CASES, self.total))
+        for load in self.layout.loads:
+            load.add_forces(forces, self, geometry)
         return forces
 
     def _movements(self, values: Array) -> Array:
@@ -304,7 +245,7 @@ class Mesh:
         supports = self.layout.supports
         freedoms = self.numbering[supports.targets, supports.components]
         real = freedoms >= 0
-        movements = np.zeros((2, self.total - self.size))
+        movements = np.zeros((CASES, self.total - self.size))
         movements[supports.cases[real], freedoms[real] - self.size] = values[supports.slots[real]]
-        movements[:, -2:] = np.eye(2)
+        movements[:, FACTORS] = np.eye(CASES)
         return movements

@@ -7,6 +7,7 @@ import numpy as np
 from pathfollow.arrays import Array, Indices
 from pathfollow.structure.input.numbers import ZERO
 from pathfollow.structure.input.sections import CONSTANTS
+from pathfollow.structure.loads.load import CASES
 from pathfollow.structure.mesh.finite_rotations import FiniteRotations
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.parts.beams import local_axes
@@ -22,7 +23,7 @@ class Numbering:
     """The *freedoms* are the `size` unknowns, then the held ones, then the factors on the two load cases.
 
     `nodes` gives those of each node; −1 is one that it does not have. `beams` gives those of each
-    end of each beam element, and `multipliers` those of the links. In space, `rotor_of` gives each
+    end of each beam element, and `multipliers` those of each part's constraints. In space, `rotor_of` gives each
     node's rotor, `end_rotors` each beam end's, and `hinges` has rows [element, end, multiplier].
     """
 
@@ -52,8 +53,10 @@ class Numbering:
             own, own_axes = self._hinged_ends(member, hinged, len(turning))
             rotors, axes = np.vstack([rotors, own]), np.vstack([axes, own_axes])
             self._warping(ends, member, hinged, warps)
-        links = sum(len(part.nodes) for part in layout.parts if part.kind == "links")
-        self.multipliers = self._new(np.zeros(links, dtype=bool), np.inf)
+        self.multipliers = [
+            self._new(np.zeros((len(part.nodes), part.multipliers), dtype=bool), np.inf)
+            for part in layout.parts
+        ]
         # Where the supports decide everything, one unknown that stays at zero gives the engine a path to follow.
         self.idle = np.zeros((1, 1), dtype=int) if all(each.all() for each in self._held) else None
         self._new(np.zeros(int(self.idle is not None), dtype=bool))
@@ -109,10 +112,10 @@ class Numbering:
         held = np.concatenate(self._held)
         order = np.argsort(held, kind="stable")
         final = np.append(np.argsort(order), -1)
-        self.size, self.total = int(np.count_nonzero(~held)), len(held) + 2
-        self.sizes = np.append(np.concatenate(self._sizes)[order], [1, 1])
+        self.size, self.total = int(np.count_nonzero(~held)), len(held) + CASES
+        self.sizes = np.append(np.concatenate(self._sizes)[order], np.ones(CASES))
         self.nodes = final[self.nodes]
         self.beams = final[self.beams]
-        self.multipliers = final[self.multipliers]
+        self.multipliers = [final[each] for each in self.multipliers]
         self.hinges[:, 2] = final[self.hinges[:, 2]]
         self.rotors = FiniteRotations(final[rotors], held[rotors], axes)

@@ -9,24 +9,26 @@ from pathfollow.arrays import Array, Indices
 from pathfollow.results.buckling import MemberBuckling
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.system import StructureSystem
+from pathfollow.structure.mesh.mesh import ElementBlock
+from pathfollow.structure.parts.bars import Bars
 
 UNLOADED = 1e-9  # of the largest strain: less is round-off
 
 
 @dataclass(frozen=True)
-class Bars:
+class BarCheck:
     system: StructureSystem
 
     @cached_property
-    def _blocks(self) -> list[int]:
-        return [index for index, block in enumerate(self.system.mesh.blocks) if block.kind == "bars"]
+    def _blocks(self) -> list[tuple[Bars, ElementBlock]]:
+        return self.system.mesh.blocks_of(Bars)
 
     def __bool__(self) -> bool:
         return bool(self._blocks)
 
     @cached_property
     def _ends(self) -> Indices:
-        return np.vstack([part.nodes for part in self.system.mesh.layout.parts if part.kind == "bars"])
+        return np.vstack([part.nodes for part, _ in self._blocks])
 
     def name(self, bar: int) -> str:
         return "-".join(self.system.mesh.layout.nodes.names[node] for node in self._ends[bar])
@@ -34,14 +36,13 @@ class Bars:
     def strains(self, point: Array) -> tuple[Array, Array]:
         """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
         mesh, properties = self.system.mesh, self.system.load_state(point[-1]).mesh_data.properties
-        rows = np.vstack([properties[index] for index in self._blocks])
-        lengths, (Iy, Iz, _, A, _) = (
-            np.linalg.norm(rows[:, : mesh.dimension], axis=1),
-            rows[:, mesh.dimension :].T,
+        constants = [part.constants(properties[block.index]) for part, block in self._blocks]
+        lengths, Iy, Iz, A = (
+            np.concatenate([each[key] for each in constants]) for key in ("L", "Iy", "Iz", "A")
         )
         Iy, Iz = (np.where(each > 0, each, np.inf) for each in (Iy, Iz))
         inertia = Iz if mesh.dimension == 2 else np.minimum(Iy, Iz)
-        stretch = np.concatenate([point[mesh.size :][mesh.blocks[index].strains] for index in self._blocks])
+        stretch = np.concatenate([point[mesh.size :][block.strains] for _, block in self._blocks])
         return -stretch / lengths, np.pi**2 * inertia / (A * lengths**2)
 
     def utilisation(self, points: Array) -> Array:
@@ -60,7 +61,7 @@ class Bars:
 
 def by_linear_theory(theory: LinearTheory, sign: int = 1) -> tuple[MemberBuckling | None, int | None]:
     """The load of that sign at which a bar first buckles, and the number of compressed bars that are not checked."""
-    if not (bars := Bars(theory.problem)):
+    if not (bars := BarCheck(theory.problem)):
         return None, None
     points = [theory.point(theory.first_order(load)) for load in (0, sign)]
     (held, limits), (unit, _) = map(bars.strains, points)

@@ -1,21 +1,21 @@
 """The forces in the members, at their ends and along them, by the equilibrium of each piece."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.results.statics import FaceForces, ForceDiagram, Member, SpringForce
+from pathfollow.results.statics import ForceDiagram, Member
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.problem import StructureProblem
-from pathfollow.structure.input.faces import area_vectors
 from pathfollow.structure.input.tables import FORCES
+from pathfollow.structure.loads.distributed import MemberLoads
+from pathfollow.structure.loads.load import FACTORS
 from pathfollow.structure.mesh.configuration import Configuration, in_global_axes, in_space, section_axes
 from pathfollow.structure.parts.beams import local_axes
-from pathfollow.structure.parts.members import Part
+from pathfollow.structure.parts.part import Part
 
 Theory = Literal["linear", "second-order", "nonlinear"]
 
@@ -69,7 +69,8 @@ class Equilibrium:
     def reactions(self) -> Array:
         return in_global_axes(
             self.configuration,
-            self.problem.assembly.vector(self.forces) - self.freedoms[-2:] @ self.problem.mesh_data.forces,
+            self.problem.assembly.vector(self.forces)
+            - self.freedoms[FACTORS] @ self.problem.mesh_data.forces,
         )
 
     def shape(self) -> Array:
@@ -81,7 +82,7 @@ class Equilibrium:
     @cached_property
     def _intensities(self) -> Array:
         mesh = self.problem.mesh
-        return in_space(np.tensordot(self.freedoms[-2:], mesh.intensities(mesh.layout.numbers.at()), 1))
+        return in_space(np.tensordot(self.freedoms[FACTORS], mesh.intensities(mesh.layout.numbers.at()), 1))
 
     @cached_property
     def _beam_forces(self) -> Array:
@@ -90,14 +91,14 @@ class Equilibrium:
         ends = np.zeros((count, 2, 6))
         if not count:
             return ends
-        forces = self.forces[0].copy()
-        if len(mesh.loaded):
-            np.add.at(forces, mesh.loaded, self.forces[mesh.load_block][:, :-1])
+        forces = self.forces[mesh.beam_block.index].copy()
+        for load, block in mesh.blocks_of(MemberLoads):
+            np.add.at(forces, load.on_beams(mesh)[0], self.forces[block.index][:, :-1])
         if mesh.dimension == 2:
             ends[..., IN_PLANE] = forces.reshape(count, 2, 3)
             return ends
         ends[:] = forces.reshape(count, 2, 7)[..., :6]
-        bases = self.configuration.rotors[mesh.blocks[0].rotors][..., 4:].reshape(count, 2, 3, 3)
+        bases = self.configuration.rotors[mesh.end_rotors][..., 4:].reshape(count, 2, 3, 3)
         ends[..., 3:] = np.linalg.solve(bases, ends[..., 3:, None])[..., 0]
         return ends
 
@@ -111,7 +112,7 @@ class Equilibrium:
         pinned = [
             each[:, : 2 * dimension]
             for each, block in zip(self.forces, mesh.blocks, strict=True)
-            if block.kind in ("bars", "links")
+            if block.part and block.part.is_member
         ]
         if pinned:
             halves = (
@@ -159,7 +160,7 @@ class Equilibrium:
         position = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[member]
         along = position / (counts - 1)[member]
         elements, share = mesh.station(member, along)
-        lengths = self.problem.mesh_data.properties[0][elements, mesh.dimension]
+        lengths = self.problem.mesh_data.properties[mesh.beam_block.index][elements, mesh.dimension]
         ends = self._beam_forces[elements, 0]
         (start, _), (middle, _), (cut, axes) = (self._place(elements, part * share) for part in (0, 0.5, 1))
         load = self._intensities[member] * (lengths * share)[:, None]
@@ -200,48 +201,18 @@ class Equilibrium:
         )
         return place + move - axes[:, 0] * np.sum(move * axes[:, 0], axis=1, keepdims=True), axes + turn
 
-    def _stressed(self, kind: str) -> Iterator[tuple[Part, Array, Array]]:
-        """For each part of a kind, the strains and the stresses of its elements."""
+    def outputs(self) -> dict[str, list[Any]]:
+        """What the parts that are not members report of each element, by their tables' names."""
         problem, mesh = self.problem, self.problem.mesh
-        parts = [part for part in mesh.layout.parts if part.kind == kind]
-        at_rest = (
-            problem.state(
-                np.concatenate([np.zeros(mesh.size), self.strains, [0]]), problem.load_state(0)
-            ).block_states
-            if parts
-            else []
-        )
-        for part, block_state in zip(
-            parts, (each for each in at_rest if each.block.kind == kind), strict=True
-        ):
-            strains = self.strains[block_state.block.strains].reshape(len(part.nodes), -1)
-            linear = self.theory != "nonlinear" and kind == "springs"
-            yield (
-                part,
-                strains,
-                block_state["stresses"] + (block_state.C @ strains[..., None])[..., 0]
-                if linear
-                else block_state["carried"],
-            )
-
-    def springs(self) -> list[SpringForce]:
-        names, found = self.problem.mesh.layout.nodes.names, []
-        for part, *both in self._stressed("springs"):
-            sizes = (each[:, 0] if each.shape[1] == 1 else np.linalg.norm(each, axis=1) for each in both)
-            found += [
-                SpringForce([names[node] for node in nodes], float(s), float(f))
-                for nodes, s, f in zip(part.nodes, *sizes, strict=True)
-            ]
-        return found
-
-    def shells(self) -> list[FaceForces]:
-        names, found = self.problem.mesh.layout.nodes.names, []
-        for part, _, stresses in self._stressed("shells"):
-            rows = stresses[:, :6] / np.linalg.norm(
-                area_vectors(self.problem.mesh_data.places[part.nodes]), axis=1, keepdims=True
-            )
-            found += [
-                FaceForces([names[node] for node in nodes], row[:3], row[3:])
-                for nodes, row in zip(part.nodes, rows.tolist(), strict=True)
-            ]
+        parts = [(part, block) for part, block in mesh.blocks_of(Part) if not part.is_member]  # type: ignore[type-abstract]
+        point = np.concatenate([np.zeros(mesh.size), self.strains, [0]])
+        at_rest = problem.state(point, problem.load_state(0)).block_states if parts else []
+        found: dict[str, list[Any]] = {}
+        for part, block in parts:
+            state, strains = at_rest[block.index], self.strains[block.strains].reshape(len(part.nodes), -1)
+            stresses = state["carried"]
+            if part.may_be_prestressed and self.theory != "nonlinear":  # its law is linearised too
+                stresses = state["stresses"] + (state.C @ strains[..., None])[..., 0]
+            if records := part.output(mesh.layout.nodes.names, problem.mesh_data.places, strains, stresses):
+                found.setdefault(part.table, []).extend(records)
         return found

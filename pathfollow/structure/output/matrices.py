@@ -10,7 +10,7 @@ from pathfollow.results.outline import Matrix
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.quantities import member_names
 from pathfollow.structure.input.tables import DISPLACEMENTS
-from pathfollow.structure.loads.load import GROWING
+from pathfollow.structure.loads.load import CASES, GROWING
 from pathfollow.structure.mesh.assembly import BlockState
 from pathfollow.structure.mesh.configuration import SMALL_STEP, Configuration, in_space, section_axes
 from pathfollow.structure.mesh.mesh import Mesh
@@ -49,9 +49,7 @@ def freedom_labels(mesh: Mesh) -> list[str]:
         int(mesh.numbering[node, k]): f"{places[node]}.{words[k]}"
         for node, k in np.argwhere(mesh.numbering >= 0)
     }
-    for element, ends in enumerate(
-        mesh.blocks[0].freedoms.reshape(len(mesh.member), 2, -1) if len(mesh.member) else ()
-    ):
+    for element, ends in enumerate(mesh.numbers.beams):
         for (side, k), freedom in np.ndenumerate(ends):
             member = mesh.member[element]
             share = (mesh.position[element] + side) / mesh.divisions[mesh.member[element]]
@@ -59,14 +57,14 @@ def freedom_labels(mesh: Mesh) -> list[str]:
                 int(freedom), f"{members[member]}@{share:.3g}{'-' if side and share < 1 else ''}.{words[k]}"
             )
     for block, names in zip(mesh.blocks, _element_names(mesh), strict=False):
-        if block.kind == "links":
+        if block.part and block.part.multipliers:
             labels |= {
                 int(freedom): f"{name}.tension"
                 for freedom, name in zip(block.freedoms[:, -1], names, strict=True)
             }
     return [
-        labels.get(freedom, f"hinge torque {freedom}" if np.isinf(mesh.sizes[freedom]) else "idle")
-        for freedom in range(mesh.total - 2)
+        labels.get(freedom, f"hinge torque {freedom}" if mesh.multipliers[freedom] else "idle")
+        for freedom in range(mesh.total - CASES)
     ]
 
 
@@ -90,10 +88,11 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
     ):
         for index, name in enumerate(names):
             own = [labels[freedom] for freedom in block_state.block.freedoms[index]]
-            name = f"{block_state.block.kind[:-1]} {name}"
+            part = block_state.block.part
+            name = f"{part.noun if part else 'beam'} {name}"
             while f"{name}: global stiffness" in matrices:
                 name += "'"
-            if block_state.block.kind in ("beams", "bars"):
+            if not part or (part.is_member and not part.multipliers):
                 local = _local_matrices(theory.rest.configuration, block_state, properties, index, own)
                 matrices |= {f"{name}: {what}": matrix for what, matrix in local.items()}
             blocks.append(block_state["tangent"][index][block_state.code.square])
@@ -101,7 +100,7 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
             matrices[f"{name}: global stiffness"] = Matrix(own, own, blocks[-1])
     matrices["unassembled stiffness"] = Matrix(block_labels, block_labels, block_diag(*blocks))
     whole = theory.rest.force_changes(np.eye(mesh.total))
-    free, held = slice(mesh.size), slice(mesh.size, mesh.total - 2)
+    free, held = slice(mesh.size), slice(mesh.size, mesh.total - CASES)
     parts = {
         "assembled stiffness": (slice(held.stop),) * 2,
         "free block": (free, free),
@@ -121,7 +120,7 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
 def _local_matrices(
     configuration: Configuration, block_state: BlockState, properties: Array, index: int, labels: list[str]
 ) -> dict[str, Matrix]:
-    code, mesh, bends = block_state.code, configuration.mesh, block_state.block.kind == "beams"
+    code, mesh, bends = block_state.code, configuration.mesh, not block_state.block.part
     strains, per_node, dimension = STRAINS[block_state.B.shape[1]], len(labels) // 2, mesh.dimension
     local = [f"{word}{end}" for end in (1, 2) for word in LOCAL[dimension][:per_node]]
     one = np.array([index])
@@ -167,7 +166,7 @@ def _shape_functions(
     shares, rows = np.linspace(0, 1, 4), []
     for nudge, step in zip(
         turn,
-        SMALL_STEP * configuration.mesh.sizes[configuration.mesh.blocks[0].freedoms[element]],
+        SMALL_STEP * configuration.mesh.sizes[configuration.mesh.beam_freedoms[element]],
         strict=True,
     ):
         ahead, behind = (

@@ -6,6 +6,7 @@ from pathfollow.arrays import Array
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.input.faces import area_vectors
+from pathfollow.structure.parts.shells import Shells
 
 # A strip of faces whose rotation changes by the phase φ across each is too stiff in bending by φ²/6.
 PER_SQUARED_PHASE = 1 / 6
@@ -16,7 +17,7 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
     """The relative error of a linear buckling factor, from its mode; None if there is no shell."""
     problem, mesh = theory.problem, theory.mesh
     mode = problem.every_freedom(mode)
-    blocks = [index for index, block in enumerate(mesh.blocks) if block.kind == "shells"]
+    blocks = mesh.blocks_of(Shells)
     if not blocks:
         return None
     whole = sum(
@@ -25,7 +26,8 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
     )
     loaded, buckled = (theory.rest.strain_changes(each) for each in (theory.first_order(factor), mode))
     changes = sizes = bending = panel = 0.0
-    for index, faces in zip(blocks, mesh.layout.faces, strict=True):
+    for part, block in blocks:
+        faces, index = part.nodes, block.index
         corners, block_state = problem.mesh_data.places[faces], theory.rest.block_states[index]
         areas = np.linalg.norm(area_vectors(corners), axis=1)
         normals, turns = q.unit(area_vectors(corners))[:, None], mode[mesh.numbering[faces, 3:6]]
@@ -39,19 +41,21 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
         )
         bending += np.sum((in_mode * (block_state.C @ in_mode))[:, 3:])
         membrane = (block_state.C @ under_load)[:, :3, 0] / areas[:, None]
-        panel = max(panel, _panel_share(membrane, corners, problem.mesh_data.properties[index]))
+        panel = max(
+            panel, _panel_share(membrane, corners, part.constants(problem.mesh_data.properties[index]))
+        )
     # The share of bending counts twice: where stretching takes the rest, as in a cylinder, its error offsets this one.
     return float(max(PER_SQUARED_PHASE * (bending / whole) ** 2 * changes / (sizes or np.inf), panel - 1))
 
 
-def _panel_share(membrane: Array, corners: Array, properties: Array) -> float:
+def _panel_share(membrane: Array, corners: Array, constants: dict[str, Array]) -> float:
     """The largest compression of any face, against that at which it would buckle alone, with its edges clamped.
 
     No mode of the mesh can show such a buckle.
     """
     nx, ny, nxy = membrane.T
     compression = np.hypot((nx - ny) / 2, nxy) - (nx + ny) / 2
-    E, nu, thickness, _ = properties[:, -4:].T
+    E, nu, thickness = (constants[key] for key in ("E", "nu", "thickness"))
     widths = np.linalg.norm(area_vectors(corners), axis=1) / np.linalg.norm(
         corners - np.roll(corners, 1, axis=1), axis=2
     ).max(axis=1)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.errors import InputError, located, unknown
+from pathfollow.errors import InputError, located
 from pathfollow.models.tables import Number
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
-from pathfollow.structure.input.sections import CONSTANTS
+from pathfollow.structure.input.sections import CONSTANTS, section_slots
 from pathfollow.structure.input.tables import MAX_ELEMENTS
 
 SAME_RADIUS = 1e-3  # coordinates typed to four figures agree this well
@@ -136,22 +136,6 @@ def local_axes(chords: Array, ups: Array | None = None) -> Array:
     usual = np.where(np.linalg.norm(x[:, :2], axis=1, keepdims=True) < PARALLEL, [1, 0, 0], [0, 0, 1])
     y = q.unit(np.cross(usual if ups is None else np.where(ups.any(axis=1, keepdims=True), ups, usual), x))
     return np.stack([x, y, np.cross(x, y)], axis=1)
-
-
-def section_slots(
-    sections: Mapping[str, Mapping[str, int]],
-    name: tables.Name,
-    keys: Sequence[str],
-    needs: Mapping[str, str],
-    user: str,
-) -> list[int]:
-    """`needs` maps each key that must be there to what to call it, and `user` names who needs it."""
-    if str(name) not in sections:
-        raise unknown("section", name, sections)
-    section = sections[str(name)]
-    for key in (key for key in needs if key not in section):
-        raise InputError(f"{user} needs {needs[key]}. Add it to [sections.{name}].")
-    return [section.get(key, ZERO) for key in keys]
 
 
 def read_beams(
