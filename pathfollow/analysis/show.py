@@ -169,7 +169,7 @@ def _energy(model: Model, matrices: bool, state: dict[str, float]) -> dict[str, 
     problem = variables_problem(model, "show")
     corrector, names = Corrector(problem, WorkCounters()), problem.names
     point = _with_state(problem.guess, names, state) if state else problem.first_equilibrium(corrector)
-    unstable = problem.spectrum(*corrector.factorize(point), None, True).unstable
+    unstable = problem.stability.spectrum(*corrector.factorize(point), None, True).unstable
     place = series([f"{name} = {figure(value)}" for name, value in zip(names, point, strict=False)])
     stability = counted(unstable, "unstable mode") if unstable else "no unstable mode"
     curves = []

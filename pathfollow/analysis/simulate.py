@@ -11,7 +11,7 @@ from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.driver.settings import choose_parameter
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.jacobian import WHOLE_SIZE
-from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError, unknown
 from pathfollow.formula.functions import number, to_float

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.jacobian import WHOLE_SIZE
-from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.errors import InputError
 from pathfollow.models.callables import CallableModel, Calls, Function
 from pathfollow.models.model import RAW

@@ -14,12 +14,11 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.branching.nullspace import leading_unknowns
+from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.points import Critical
-from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import Linearization
+from pathfollow.continuation.core.stability import Stability, Unjudged
 from pathfollow.continuation.events.targets import Monitor
 from pathfollow.linalg.bordered import Bordered
-from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General, invariant_pair
 from pathfollow.problems.problem import Monitored, Problem
 
@@ -62,15 +61,9 @@ class CriticalCurve(Monitored):
             [self.base.difference(point[:-3], origin[:-3]), change[: self.unfolded], change[-1:]]
         )
 
-    def spectrum(
-        self,
-        linearization: Linearization,
-        factorization: Factorization,
-        near: Spectrum | None,
-        precise: bool,
-        extra: int = 0,
-    ) -> Spectrum:
-        return Spectrum(0, np.empty(0), np.empty((len(self.scales), 0)), 1 / self.scales)
+    @property
+    def stability(self) -> Stability:
+        return Unjudged(self.scales)
 
     def monitor(self, names: Sequence[str]) -> Monitor:
         own = {self.parameter: lambda point: point[-1], "frequency": lambda point: np.sqrt(max(point[-2], 0))}

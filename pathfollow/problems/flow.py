@@ -13,16 +13,13 @@ from pathfollow.continuation.branching.nullspace import leading_unknowns
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.jacobian import (
     WHOLE_SIZE,
-    ComplexSpectrum,
-    critical_modes_of,
-    eigenpairs,
     is_mirrored,
 )
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.continuation.core.points import PathPoint
-from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import CriticalModes, Linearization, OutsideDomain
+from pathfollow.continuation.core.stability import Inertia, JacobianEigenvalues, Stability
 from pathfollow.continuation.stepping.start import hold_parameter, natural_metric
-from pathfollow.linalg.factorization import Assembler, Factorization
+from pathfollow.linalg.factorization import Assembler
 from pathfollow.linalg.general import General
 from pathfollow.problems.variables import Assembled, VariablesProblem
 
@@ -87,26 +84,11 @@ class FlowProblem(VariablesProblem):
     def force_scales(self) -> Array:
         return super().force_scales if self._symmetric else self.scales
 
-    def spectrum(
-        self,
-        linearization: Linearization,
-        factorization: Factorization,
-        near: Spectrum | None,
-        precise: bool,
-        extra: int = 0,
-    ) -> Spectrum:
-        if not isinstance(linearization.matrix, General):
-            return super().spectrum(linearization, factorization, near, precise, extra)
-        values, vectors = eigenpairs(linearization.matrix, factorization, near)
-        kept = self._not_held(values)
-        return ComplexSpectrum.of(values[kept], vectors[:, kept], 1 / self.scales, self.reversible)
-
-    def critical_modes(
-        self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> CriticalModes:
-        if not isinstance(linearization.matrix, General):
-            return super().critical_modes(linearization, spectrum, chosen, zero)
-        return critical_modes_of(linearization.matrix, spectrum, chosen, zero, self.scales, self.force_scales)
+    @property
+    def stability(self) -> Stability:
+        if self._symmetric:
+            return Inertia(self.scales)
+        return JacobianEigenvalues(self.scales, self._not_held, self.reversible)
 
     def eigenvalues(self, point: Array) -> Array:
         """Those of ∂f/∂y, the least stable first."""

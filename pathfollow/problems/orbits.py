@@ -5,7 +5,7 @@ logarithm of the period, then the parameter.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +14,9 @@ from scipy import sparse
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.jacobian import ComplexSpectrum, critical_modes_of
-from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import CriticalModes, Linearization
+from pathfollow.continuation.core.linearization import Linearization
+from pathfollow.continuation.core.spectrum import CriticalModes, Spectrum
+from pathfollow.continuation.core.stability import Stability
 from pathfollow.continuation.events.targets import Monitor
 from pathfollow.linalg.eigen import chirps
 from pathfollow.linalg.factorization import Factorization
@@ -87,6 +88,35 @@ def _floquet(factors: Array, checked: bool) -> Floquet:
     multipliers, perturbed = product_eigenvalues(factors), product_eigenvalues(factors + noise)
     before, after = np.sort(_margins(multipliers)), np.sort(_margins(perturbed))
     return Floquet(multipliers, checked, bool((np.abs(after - before) < 0.02 * np.abs(before) + 1e-4).all()))
+
+
+@dataclass(frozen=True)
+class FloquetMultipliers(Stability):
+    """An orbit is stable where every multiplier lies inside the unit circle."""
+
+    floquet: Callable[[Linearization], Floquet]
+
+    def spectrum(
+        self,
+        at: Linearization,
+        factorization: Factorization,
+        near: Spectrum | None,
+        precise: bool,
+        extra: int = 0,
+    ) -> Spectrum:
+        multipliers, _, conditioned = self.floquet(at)
+        if near and not conditioned:
+            return replace(near, undecided=True)
+        # A planar cycle's one multiplier is never zero, so its exponent is smooth.
+        margins = -np.log(multipliers.real) if len(multipliers) == 1 else _margins(multipliers)
+        values = margins + 1j * np.abs(np.angle(multipliers))
+        return ComplexSpectrum.of(values, np.zeros((len(self.scales), len(values))), 1 / self.scales)
+
+    def critical_modes(
+        self, at: Linearization, spectrum: Spectrum, chosen: Array, zero: float
+    ) -> CriticalModes:
+        assert isinstance(at.matrix, General)
+        return critical_modes_of(at.matrix, spectrum, chosen, min(zero, 1e-3), self.scales, self.scales)
 
 
 class _Collocated(Assembled):
@@ -193,33 +223,13 @@ class Orbits(Monitored):
         across = np.linalg.qr(velocities[..., None], mode="complete").Q[..., 1:]
         return np.nan_to_num(np.roll(across, -1, axis=0).mT @ transfers @ across)
 
-    def spectrum(
-        self,
-        linearization: Linearization,
-        factorization: Factorization,
-        near: Spectrum | None,
-        precise: bool,
-        extra: int = 0,
-    ) -> Spectrum:
-        multipliers, _, conditioned = self.floquet(linearization)
-        if near and not conditioned:
-            return replace(near, undecided=True)
-        # A planar cycle's multiplier is never zero, so its exponent is smooth.
-        margins = -np.log(multipliers.real) if self.size == 2 else _margins(multipliers)
-        values = margins + 1j * np.abs(np.angle(multipliers))
-        return ComplexSpectrum.of(values, np.zeros((len(self.scales), len(values))), 1 / self.scales)
+    @property
+    def stability(self) -> Stability:
+        return FloquetMultipliers(self.scales, self.floquet)
 
     @property
     def force_scales(self) -> Array:
         return self.scales
-
-    def critical_modes(
-        self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> CriticalModes:
-        assert isinstance(linearization.matrix, General)
-        return critical_modes_of(
-            linearization.matrix, spectrum, chosen, min(zero, 1e-3), self.scales, self.scales
-        )
 
     def roughness(self, point: Array) -> Array:
         """For each interval, into how many it should be cut to be accurate."""

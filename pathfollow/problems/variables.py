@@ -10,7 +10,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector
-from pathfollow.continuation.core.system import Linearization, OutsideDomain
+from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
 from pathfollow.continuation.stepping.start import equilibrium_near
 from pathfollow.errors import SolveError
 from pathfollow.linalg.factorization import Symmetric

@@ -19,8 +19,8 @@ from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array, rounded
 from pathfollow.continuation.branching.nullspace import canonical
 from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.continuation.core.points import Critical
-from pathfollow.continuation.core.system import OutsideDomain
 from pathfollow.continuation.events.targets import Monitor, read_arcs
 from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.results.records.ends import UNEXPLORED_MEANINGS

@@ -10,7 +10,7 @@ import numpy as np
 
 from pathfollow.analysis.driver.settings import NO_RANGE
 from pathfollow.continuation.core.corrector import Rejected
-from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.models.model import Model
 from pathfollow.problems.variables import VariablesProblem

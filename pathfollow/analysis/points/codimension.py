@@ -68,7 +68,7 @@ def _other_eigenvalues(curve: CriticalCurve, point: Array, square: float) -> Arr
             values = np.delete(values, np.abs(values - critical).argmin())
         return values
     linearization = curve.at(point)
-    spectrum = base.spectrum(linearization, linearization.matrix.factorize(), None, True)
+    spectrum = base.stability.spectrum(linearization, linearization.matrix.factorize(), None, True)
     margins = spectrum.stability_margins[np.argsort(np.abs(spectrum.stability_margins))]
     unstable = spectrum.unstable - int(np.count_nonzero(margins[: 1 + (curve.kind == "hopf")] < 0))
     return np.full(unstable, np.inf)  # counted, but not placed

@@ -215,7 +215,7 @@ class Explorer:
         if branch.join:
             end = symmetry.image(branch.join.sample.point, last.point).point
             yield from (join for join in self._joins if _is_at(way.corrector, join, end))
-        spectrum = way.corrector.system.spectrum(*way.corrector.factorize(last.point), None, False)
+        spectrum = way.corrector.system.stability.spectrum(*way.corrector.factorize(last.point), None, False)
         last = replace(last, spectrum=spectrum.above(way.corrector.floor, last.spectrum))
         yield from continue_path(
             way.corrector, last, max_parameter_step=self.limits.max_parameter_step, joins=self._joins

@@ -7,8 +7,8 @@ from scipy.linalg import null_space, qr
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.points import Critical
-from pathfollow.continuation.core.system import Linearization
 from pathfollow.linalg.bordered import Bordered
 
 

@@ -19,8 +19,9 @@ from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import NOISE_LIMIT, Corrector, Rejected
 from pathfollow.continuation.core.derived import AnchoredSystem
 from pathfollow.continuation.core.images import fixed_subspace, moves, sample_image
+from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint
-from pathfollow.continuation.core.system import Linearization, Symmetry
+from pathfollow.continuation.core.system import Symmetry
 from pathfollow.continuation.stepping.branch import departure
 
 RADIUS = 0.02  # along the path, in its metric

@@ -9,10 +9,11 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.images import Subspace
+from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import Linearization, OutsideDomain, System
+from pathfollow.continuation.core.system import System
 from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.factorization import Factorization
 
@@ -168,7 +169,7 @@ class Corrector:
         """The sample near `point`, heading along `normal`, and the iterations that it took."""
         precise = precise or bool(near and near.neutral)
         found = self.converge(point, normal, metric, max_correction, precise)
-        spectrum = self.system.spectrum(found.linearization, found.factorization, near, precise)
+        spectrum = self.system.stability.spectrum(found.linearization, found.factorization, near, precise)
         if not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
             return self.correct(found.point, normal, metric, max_correction, spectrum, True)[
                 0
@@ -208,7 +209,7 @@ class Corrector:
         """The arc itself at `t`, uncorrected. At a bifurcation Newton would wander along the mode."""
         point = arc.point(t)
         linearization, factorization = self.factorize(point)
-        spectrum = self.system.spectrum(linearization, factorization, near, True, extra)
+        spectrum = self.system.stability.spectrum(linearization, factorization, near, True, extra)
         sample = PathPoint(point, arc.tangent(t), arc.rate(t), spectrum, arc.metric)
         return Probe(sample, linearization, factorization, self.counters.factorizations)
 

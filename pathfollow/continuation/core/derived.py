@@ -3,9 +3,9 @@
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import CriticalModes, Linearization, System
-from pathfollow.linalg.factorization import Factorization
+from pathfollow.continuation.core.linearization import Linearization
+from pathfollow.continuation.core.stability import Stability
+from pathfollow.continuation.core.system import System
 
 STRAYED = 1e-5  # of the largest move
 
@@ -21,20 +21,9 @@ class _Derived(System):
     def force_scales(self) -> Array:
         return self.base.force_scales
 
-    def critical_modes(
-        self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> CriticalModes:
-        return self.base.critical_modes(linearization, spectrum, chosen, zero)
-
-    def spectrum(
-        self,
-        linearization: Linearization,
-        factorization: Factorization,
-        near: Spectrum | None,
-        precise: bool,
-        extra: int = 0,
-    ) -> Spectrum:
-        return self.base.spectrum(linearization, factorization, near, precise, extra)
+    @property
+    def stability(self) -> Stability:
+        return self.base.stability
 
 
 class Homotopy(_Derived):

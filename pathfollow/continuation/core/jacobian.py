@@ -9,8 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import CriticalModes
+from pathfollow.continuation.core.spectrum import CriticalModes, Spectrum
 from pathfollow.linalg.factorization import Factorization
 from pathfollow.linalg.general import General
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -118,3 +119,14 @@ def hessian_spectrum(
         margins, noise = quotients, abs(quotients[0] - margins[0])
     order = np.argsort(margins)
     return Spectrum(unstable, margins[order], modes[:, order], weights, pairs.vectors, noise, crowded=crowded)
+
+
+class CriticalModes(NamedTuple):
+    """What goes soft at a critical point: the modes, and the forces that they cannot balance.
+
+    With a `frequency` the modes oscillate, and the matrix itself stays regular.
+    """
+
+    modes: Array
+    adjoint: Array
+    frequency: float | None = None

@@ -9,38 +9,14 @@ Two kinds of vector pass between them, each with the parameter λ as its last en
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
-from pathfollow.arrays import Array, Indices
-from pathfollow.continuation.core.spectrum import Spectrum, hessian_spectrum
-from pathfollow.linalg.factorization import Factorization
-
-
-class OutsideDomain(Exception):
-    """The equations have no value at this point."""
-
-
-class Matrix(Protocol):
-    @property
-    def values(self) -> Array: ...
-
-    def factorize(self) -> Factorization: ...
-
-    def plus_entries(self, rows: Indices, columns: Indices, values: Array) -> "Matrix": ...
-
-
-class CriticalModes(NamedTuple):
-    """What goes soft at a critical point: the modes, and the forces that they cannot balance.
-
-    With a `frequency` the modes oscillate, and the matrix itself stays regular.
-    """
-
-    modes: Array
-    adjoint: Array
-    frequency: float | None = None
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.linearization import Linearization
+from pathfollow.continuation.core.stability import Inertia, Stability
 
 
 class Symmetry(Protocol):
@@ -56,27 +32,6 @@ class Symmetry(Protocol):
 
     def image(self, point: Array, near: Array) -> "Linearization":
         """The equations at the image of a point, which lies within a step of `near`."""
-
-
-class Linearization(ABC):
-    """The equations at one point: F, ∂F/∂λ and ∂F/∂u."""
-
-    point: Array
-    residual: Array
-    parameter_derivative: Array
-    matrix: Matrix
-
-    @abstractmethod
-    def apply(self, vectors: Array) -> Array:
-        """∂F/∂u times each column. It may be far more accurate than the assembled matrix."""
-
-    def rate(self, increment: Array) -> Array:
-        """How fast the point changes along an increment."""
-        return increment
-
-    def advance(self, increment: Array) -> Array:
-        """The point after an increment."""
-        return self.point + increment
 
 
 class System(ABC):
@@ -119,21 +74,6 @@ class System(ABC):
         """The natural size of each equation, but for a common factor."""
         return 1 / self.scales
 
-    def critical_modes(
-        self, linearization: Linearization, spectrum: Spectrum, chosen: Array, zero: float
-    ) -> CriticalModes:
-        """For the chosen margins, which are within `zero` of vanishing."""
-        modes = spectrum.modes[:, chosen]
-        return CriticalModes(modes, modes)
-
-    def spectrum(
-        self,
-        linearization: Linearization,
-        factorization: Factorization,
-        near: Spectrum | None,
-        precise: bool,
-        extra: int = 0,
-    ) -> Spectrum:
-        """The unstable count and the least stable modes, `extra` more of them than usual."""
-        apply = linearization.apply if precise else None
-        return hessian_spectrum(factorization, 1 / self.scales, near, extra, apply)
+    @property
+    def stability(self) -> Stability:
+        return Inertia(self.scales)

@@ -150,7 +150,7 @@ def _classify(corrector: Corrector, arc: Arc, root: _Root, before: int) -> Criti
     if parted := _parted(shapes, arc.left.spectrum, arc.right.spectrum):
         first, last, shapes = parted
     after = before + int(np.count_nonzero(last < 0) - np.count_nonzero(first < 0))
-    modes, adjoint, frequency = system.critical_modes(
+    modes, adjoint, frequency = system.stability.critical_modes(
         root.probe.linearization, spectrum, vanished, 10 * VANISHED * ends.max()
     )
 

@@ -175,7 +175,7 @@ def _extend(
             return end
         elif pause and len(branch.points) >= pause:
             return None
-    raise AssertionError("a walk ends only at a gate")
+    raise AssertionError("a continuation ends by itself only at a join point")
 
 
 def _settle_neutral(branch: TracedBranch) -> None:

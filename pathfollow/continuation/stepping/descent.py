@@ -57,7 +57,7 @@ def _come_to_rest(
         found = corrector.converge(point, hold_parameter(system), metric, max_correction, True)
     except Rejected:
         return point, False
-    spectrum = system.spectrum(found.linearization, found.factorization, None, True)
+    spectrum = system.stability.spectrum(found.linearization, found.factorization, None, True)
     if not spectrum.unstable:
         return found.point, True
     mode = np.append(spectrum.modes[:, 0], 0)

@@ -13,6 +13,7 @@ from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint, 
 from pathfollow.continuation.events.crossings import distance_to_crossing
 from pathfollow.continuation.events.kink import at_pole, pass_kink
 from pathfollow.continuation.events.subdivision import resolve
+from pathfollow.continuation.stepping.step import CUBIC, Step
 
 # Lengths are in the path's metric, in which the path so far is about one unit across.
 FIRST_STEP = 0.05
@@ -24,7 +25,12 @@ AIMED_BEND = 0.35  # radians
 LARGEST_BEND = 0.7
 GROWTH = 2.5
 ON_TOP = 1e-3  # a margin that fell by this factor means that the step landed on a critical point
+STEP_OFF = 0.07  # of such a step: far enough for the margin's sign to show
 SAME_PLACE = 1e-5
+RETRY, RETRY_AT_TROUBLE = 0.4, 0.02  # of a refused step; the second once the trouble is known to be near
+PAST_KINK = 1e3 * SHORTEST_STEP**0.75  # a step this long has left a kink behind
+OVERSHOOT = 1.5  # of the way to a foreseen zero, so that the step brackets it
+JOIN_REACH, JOIN_WIDTH = 1.1, 0.05  # of a step: how far along and beside it a join point is worth a solve
 FINEST_PARAMETER_STEP = 8  # times shorter than the first
 REMEMBERED = 12  # samples, from which an eigenvalue's course is foreseen
 
@@ -44,6 +50,7 @@ def continue_path(
     step: float = FIRST_STEP,
     max_parameter_step: float = math.inf,
     joins: Sequence[JoinPoint] = (),
+    stepper: Step = CUBIC,
 ) -> Iterator[PathEvent]:
     """Yield all that lies along the path after `start`, in order, for as long as it is asked.
 
@@ -58,7 +65,7 @@ def continue_path(
         step = min(step, _longest_step(current, metric, max_parameter_step))
         origin, met = current, 0
         try:
-            arc, iterations = _take_step(corrector, last, current, metric, step)
+            arc, iterations = _take_step(corrector, stepper, last, current, metric, step)
             join, arc = _first_join(corrector, arc, joins)
             for event in resolve(corrector, behind, arc) if system.locates else [arc.right]:
                 yield event
@@ -66,9 +73,9 @@ def continue_path(
                 if isinstance(event, PathPoint):
                     behind, current = [*behind[-REMEMBERED:], current], event
         except Rejected as rejection:
-            retrying, step = True, step * 0.4
+            retrying, step = True, step * RETRY
             if current is not origin:  # the trouble lies just ahead of the last sound sample
-                last, step = None, step * 0.02
+                last, step = None, step * RETRY_AT_TROUBLE
             if step < SHORTEST_STEP:
                 if at_pole(corrector, current):
                     raise Stalled(outside_domain=True) from None
@@ -84,7 +91,7 @@ def continue_path(
         if join:
             yield join
             return
-        if step > 1e3 * SHORTEST_STEP**0.75:
+        if step > PAST_KINK:
             kinks = 0
         if met > 1 and current.unstable == origin.unstable:  # such a pair may lie hidden in a later step
             max_parameter_step = max(max_parameter_step / 2, least_parameter_step)
@@ -99,22 +106,16 @@ def _longest_step(current: PathPoint, metric: Metric, max_parameter_step: float)
 
 
 def _take_step(
-    corrector: Corrector, last: Arc | None, current: PathPoint, metric: Metric, step: float
+    corrector: Corrector, stepper: Step, last: Arc | None, current: PathPoint, metric: Metric, step: float
 ) -> tuple[Arc, int]:
-    """Predict along the last arc's cubic, correct, and refuse a step that bends too much."""
-    scale = step / metric.norm(current.tangent)
-    heading, point = scale * current.tangent, current.point + scale * current.rate
-    if last:
-        t = 1 + scale / last.speeds[1]
-        curved = last.offset(t) - last.chord
-        if t < 6 and metric.norm(curved - heading) < 0.5 * step:
-            heading, point = curved, last.point(t)
+    """Predict, correct, and refuse a step that bends too much."""
+    point, heading = stepper.predict(last, current, metric, step)
     normal = metric.squares * heading
     ahead, iterations = corrector.correct(
         point, normal, metric, MAX_CORRECTION * step, current.spectrum, False
     )
     if ahead.spectrum.nearest < ON_TOP * current.spectrum.nearest and step > SAME_PLACE:
-        farther = point + 0.07 * scale * current.rate
+        farther = point + STEP_OFF * step / metric.norm(current.tangent) * current.rate
         ahead, _ = corrector.correct(farther, normal, metric, MAX_CORRECTION * step, current.spectrum, True)
     arc = Arc(corrector.system, current, ahead, metric)
     if arc.length == 0 or arc.bend > LARGEST_BEND:
@@ -129,7 +130,7 @@ def _next_step(arc: Arc, iterations: int, retrying: bool) -> float:
         GROWTH if iterations <= 3 else 4 / iterations,
         1 if retrying else math.inf,
         # Shrinking steps would creep up on a multiple root for ever.
-        max(1.5 * distance_to_crossing(arc.left, arc.right), 1),
+        max(OVERSHOOT * distance_to_crossing(arc.left, arc.right), 1),
     )
     return arc.length * factor
 
@@ -139,13 +140,13 @@ def _first_join(corrector: Corrector, arc: Arc, joins: Sequence[JoinPoint]) -> t
     system, metric = corrector.system, arc.metric
     reach = arc.length * metric.parameter_scale
     for join in joins:
-        if abs(join.sample.parameter - arc.left.parameter) > 1.1 * reach:
+        if abs(join.sample.parameter - arc.left.parameter) > JOIN_REACH * reach:
             continue
         offset = system.difference(join.sample.point, arc.left.point)
         t = float(offset @ arc.normal) / arc.length**2
         if not 1e-9 < t <= 1 + 1e-9 or join.sample.tangent @ arc.normal >= 0:
             continue
-        if metric.norm(offset - arc.offset(t)) > 0.05 * arc.length:
+        if metric.norm(offset - arc.offset(t)) > JOIN_WIDTH * arc.length:
             continue
         there = corrector.correct_on_arc(arc, t)
         if metric.norm(system.difference(there.point, join.sample.point)) < SAME_PLACE:

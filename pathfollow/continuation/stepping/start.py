@@ -7,10 +7,11 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.derived import Homotopy
+from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.spectrum import Spectrum
-from pathfollow.continuation.core.system import Linearization, System
+from pathfollow.continuation.core.system import System
 from pathfollow.continuation.stepping.branch import Limits, TracedBranch, record
 from pathfollow.continuation.stepping.path import continue_path
 from pathfollow.errors import SolveError
@@ -97,7 +98,7 @@ def first_sample(corrector: Corrector, point: Array, width: float, direction: in
 def _regular_sample(corrector: Corrector, point: Array, width: float, direction: int) -> PathPoint | None:
     system = corrector.system
     linearization, factorization = corrector.factorize(point)
-    spectrum = system.spectrum(linearization, factorization, None, False)
+    spectrum = system.stability.spectrum(linearization, factorization, None, False)
     tangent = direction * np.append(-factorization.solve(linearization.parameter_derivative), 1.0)
     scale = _parameter_scale(corrector, linearization, spectrum, tangent, width)
     if scale is None:
@@ -121,7 +122,7 @@ def _parameter_scale(
             return None
         try:
             trial = corrector.factorize(linearization.advance(PILOT_SHARE * scale * tangent))
-            ahead = system.spectrum(*trial, spectrum, False)
+            ahead = system.stability.spectrum(*trial, spectrum, False)
             indices = (spectrum.unstable, spectrum.unstable - 1)
             changes = [
                 abs(ahead.ordered_margin(index) / (spectrum.ordered_margin(index) or 1e-300) - 1)

@@ -8,6 +8,8 @@ import symengine as se
 from pathfollow.arrays import Array
 from pathfollow.formula.functions import Expression
 from pathfollow.structure.elements.element import Element, Vector, dot, extension, minus, squared_stretch
+from pathfollow.structure.materials.elastic import LINEAR_ELASTIC
+from pathfollow.structure.materials.material import Material
 
 STRAIN_MEASURES = ("engineering", "green", "log")
 
@@ -16,11 +18,14 @@ STRAIN_MEASURES = ("engineering", "green", "log")
 class Bar(Element):
     """Energy EA e²/2L, where e is L times the strain: (l − L)/L, (l² − L²)/2L² or ln(l/L).
 
+    It holds for any rotation. The three measures agree while the strain is small. It stays straight, so it cannot buckle.
+
     Properties: the chord, Iy, Iz, E, A, the density. The first two are for its own Euler load, and zero if not given.
     """
 
     dimension: int
     measure: str
+    material: Material = LINEAR_ELASTIC
 
     keys = ("Iy", "Iz", "E", "A", "density")
 
@@ -39,7 +44,8 @@ class Bar(Element):
 
     def energy(self, e: Vector, p: Vector) -> Expression:
         *chord, _, _, E, A, _ = p
-        return E * A * e[0] ** 2 / (2 * se.sqrt(dot(chord, chord)))
+        length = se.sqrt(dot(chord, chord))
+        return A * length * self.material.energy([e[0] / length], [E])
 
     def material_strain(self, e: Array, p: Array) -> Array:
         return np.abs(e[:, 0]) / np.linalg.norm(p[:, : self.dimension], axis=1)

@@ -9,6 +9,8 @@ from pathfollow.arrays import Array
 from pathfollow.formula.functions import Expression
 from pathfollow.structure.elements import rotations as r
 from pathfollow.structure.elements.element import ROTOR, Element, Vector, cross, dot, minus, plus
+from pathfollow.structure.materials.elastic import LINEAR_ELASTIC
+from pathfollow.structure.materials.material import Material
 
 # A thin shell's shear stiffness is held to about that of bending over one face, which rids the
 # triangle of locking (Lyly, Stenberg and Vihinen 1993). The effect vanishes as the mesh is refined.
@@ -69,6 +71,7 @@ class Shell(Element):
     """
 
     corners: int
+    material: Material = LINEAR_ELASTIC
 
     keys = ("E", "nu", "thickness", "density")
 
@@ -122,11 +125,8 @@ class Shell(Element):
     def energy(self, e: Vector, p: Vector) -> Expression:
         n, face = self.corners, _Face(self.corners, p)
         E, nu, t = face.E, face.nu, face.t
-
-        def plane_stress(x: Expression, y: Expression, xy: Expression) -> Expression:
-            return E * (x * x + y * y + 2 * nu * x * y + (1 - nu) * xy * xy / 2) / (1 - nu * nu)
-
-        density = t * plane_stress(*e[:3]) + t**3 / 12 * plane_stress(*e[3:6])
+        stretching, bending = (2 * self.material.energy(strains, [E, nu]) for strains in (e[:3], e[3:6]))
+        density = t * stretching + t**3 / 12 * bending
         shear = 5 * E * t**3 / (12 * (1 + nu) * (t * t + SHEAR_RELIEF * face.area * (5 - n)))
         density += shear * self._mean_square_shear(face, e[6 : 6 + n])
         if n == 4:

@@ -4,26 +4,25 @@ from dataclasses import dataclass
 
 import symengine as se
 
-from pathfollow.formula.functions import Expression, symbol, where
+from pathfollow.formula.functions import Expression, where
 from pathfollow.structure.elements.element import Element, Vector, cross, dot, extension, minus, plus
+from pathfollow.structure.materials.material import Material
 
-STRETCH, COEFFICIENT = symbol("stretch"), symbol("coefficient")
-LINEAR = COEFFICIENT * STRETCH**2 / 2
 IN_LINE = 1e-9  # radians: three nodes this close to a line lie on it
 
 
 @dataclass(frozen=True)
 class Spring(Element):
-    """`law` is the energy in STRETCH and COEFFICIENT, which is k or the traced parameter.
+    """Its `law` gives the energy of a stretch, of any size, which each subclass measures in its own way.
 
     Properties: the place of each further node from the first, then the coefficient.
     """
 
     dimension: int
-    law: Expression
+    law: Material
 
     def energy(self, e: Vector, p: Vector) -> Expression:
-        return self.law.xreplace({STRETCH: e[0], COEFFICIENT: p[-1]})
+        return self.law.energy(e[:1], p[-1:])
 
     def arms(self, u: Vector, p: Vector) -> tuple[Vector, Vector, Vector, Vector]:
         """From the middle of three nodes to the first and to the last: at rest, then moved."""

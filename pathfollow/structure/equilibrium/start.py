@@ -52,7 +52,7 @@ def first_equilibrium(
 
 def _is_stiff(corrector: Corrector, point: Array, work: float) -> bool:
     try:
-        spectrum = corrector.system.spectrum(*corrector.factorize(point), None, True)
+        spectrum = corrector.system.stability.spectrum(*corrector.factorize(point), None, True)
     except Rejected:
         return False
     return spectrum.nearest > STIFFENED * work / len(corrector.system.scales)

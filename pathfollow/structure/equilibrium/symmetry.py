@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.continuation.core.system import Linearization, OutsideDomain
+from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
 from pathfollow.linalg.eigen import chirps
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.system import StructureSystem

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.system import Linearization, System
+from pathfollow.continuation.core.linearization import Linearization
+from pathfollow.continuation.core.system import System
 from pathfollow.formula.series import compose
 from pathfollow.linalg.factorization import Symmetric
 from pathfollow.problems.problem import REACH, STENCIL, TAYLOR_WEIGHTS

@@ -8,7 +8,7 @@ import numpy as np
 import symengine as se
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.system import OutsideDomain
+from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.errors import InputError
 from pathfollow.formula.functions import Expression, symbol, to_float
 from pathfollow.formula.kernel import Kernel

@@ -9,9 +9,10 @@ from pathfollow.arrays import Array, Indices
 from pathfollow.structure.elements.element import Element
 from pathfollow.structure.elements.plane_beam import PlaneBeam
 from pathfollow.structure.elements.space_beam import SpaceBeam
-from pathfollow.structure.elements.spring import LINEAR, GroundSpring
+from pathfollow.structure.elements.spring import GroundSpring
 from pathfollow.structure.elements.twist import Hinge
 from pathfollow.structure.loads.load import CASES, FACTORS, Load
+from pathfollow.structure.materials.elastic import LINEAR_SPRING
 from pathfollow.structure.mesh.layout import Kind, Layout
 from pathfollow.structure.mesh.numbering import Numbering
 from pathfollow.structure.parts.beams import bent
@@ -128,7 +129,10 @@ class Mesh:
         self._add_hinges()
         if numbers.idle is not None:
             self._add(
-                GroundSpring(1, LINEAR), numbers.idle, numbers.idle[:, :0], lambda geometry: np.ones((1, 1))
+                GroundSpring(1, LINEAR_SPRING),
+                numbers.idle,
+                numbers.idle[:, :0],
+                lambda geometry: np.ones((1, 1)),
             )
         for load in layout.loads:
             for element, freedoms, rotors, cases, properties in load.elements(self):

@@ -8,7 +8,6 @@ import numpy as np
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.errors import InputError, located
-from pathfollow.formula.functions import Expression
 from pathfollow.formula.scope import Scope
 from pathfollow.models.tables import keyword
 from pathfollow.results.statics import SpringForce
@@ -17,6 +16,7 @@ from pathfollow.structure.elements.twist import TwistSpring
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import PARAMETER, TRACED, Numbers
+from pathfollow.structure.materials.elastic import COEFFICIENT, LINEAR_SPRING, STRETCH, SpringLaw
 from pathfollow.structure.parts.part import Definitions, Part, Symbols
 
 
@@ -56,7 +56,7 @@ class Springs(Part):
 
     def resists(self, properties: Array) -> Array:
         assert isinstance(self.element, spring.Spring)
-        return (properties[:, -1] != 0) | (self.element.law != spring.LINEAR)
+        return (properties[:, -1] != 0) | (self.element.law != LINEAR_SPRING)
 
     def draw(self, symbols: Symbols) -> None:
         if self.grounded:
@@ -76,7 +76,7 @@ class Springs(Part):
         ]
 
 
-def _law(table: tables.Springs, place: str, numbers: Numbers) -> tuple[Expression, int]:
+def _law(table: tables.Springs, place: str, numbers: Numbers) -> tuple[SpringLaw, int]:
     if ("k" in table) == ("energy" in table):
         raise InputError(
             f"{place}: give either the stiffness k, or the energy as a formula of the stretch s."
@@ -87,11 +87,11 @@ def _law(table: tables.Springs, place: str, numbers: Numbers) -> tuple[Expressio
             raise InputError(
                 f'{place}.k: it is negative. Mend the sign, or if it is meant, write energy = "-s^2/2".'
             )
-        return spring.LINEAR, slot
+        return LINEAR_SPRING, slot
     if "s" in numbers.scope:
         raise InputError(f"{place}.energy: here s is the stretch. Rename the parameter s.")
-    law = Scope({}, {**numbers.scope, "s": spring.STRETCH}).read(table["energy"], f"{place}.energy")
-    return law.xreplace({TRACED: spring.COEFFICIENT}), PARAMETER
+    law = Scope({}, {**numbers.scope, "s": STRETCH}).read(table["energy"], f"{place}.energy")
+    return SpringLaw(law.xreplace({TRACED: COEFFICIENT})), PARAMETER
 
 
 def _angles(table: tables.Springs, place: str, nodes: Nodes) -> Iterator[tuple[type[spring.Spring], Indices]]:

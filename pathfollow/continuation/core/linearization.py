@@ -1,0 +1,41 @@
+"""The equations at one point, as the engine sees them."""
+
+from abc import ABC, abstractmethod
+from typing import Protocol
+
+from pathfollow.arrays import Array, Indices
+from pathfollow.linalg.factorization import Factorization
+
+
+class OutsideDomain(Exception):
+    """The equations have no value at this point."""
+
+
+class Matrix(Protocol):
+    @property
+    def values(self) -> Array: ...
+
+    def factorize(self) -> Factorization: ...
+
+    def plus_entries(self, rows: Indices, columns: Indices, values: Array) -> "Matrix": ...
+
+
+class Linearization(ABC):
+    """The equations at one point: F, ∂F/∂λ and ∂F/∂u."""
+
+    point: Array
+    residual: Array
+    parameter_derivative: Array
+    matrix: Matrix
+
+    @abstractmethod
+    def apply(self, vectors: Array) -> Array:
+        """∂F/∂u times each column. It may be far more accurate than the assembled matrix."""
+
+    def rate(self, increment: Array) -> Array:
+        """How fast the point changes along an increment."""
+        return increment
+
+    def advance(self, increment: Array) -> Array:
+        """The point after an increment."""
+        return self.point + increment
