@@ -14,6 +14,8 @@ from pathfollow.models.tables import Number, checked, hints
 from pathfollow.problems.problem import Problem
 
 RAW = {"raw": True}  # marks a field that is not a table
+# Marks a table that the first release lacked. While empty it stays out of a sweep's hash, so old journals resume.
+ADDED_LATER = {"added_later": True}
 
 
 class TraceTable(TypedDict, total=False):

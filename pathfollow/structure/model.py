@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from pathfollow.arrays import Indices
-from pathfollow.models.model import Model
+from pathfollow.models.model import ADDED_LATER, Model
 from pathfollow.models.tables import Number
 from pathfollow.structure.equilibrium.imperfection import buckling_modes, shapes_of
 from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode, find_zero_energy_mode
@@ -33,6 +33,7 @@ class Structure(Model):
     links: list[tables.Links] = field(default_factory=list)
     springs: list[tables.Springs] = field(default_factory=list)
     shells: list[tables.Shells] = field(default_factory=list)
+    masses: list[tables.Masses] = field(default_factory=list, metadata=ADDED_LATER)
     supports: dict[str, tables.Support] = field(default_factory=dict)
     loads: list[tables.Loads] = field(default_factory=list)
 

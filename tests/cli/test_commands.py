@@ -58,9 +58,9 @@ def test_ctrl_c_writes_what_was_traced(tmp_path):
     script = f"""
 import os, sys
 from pathfollow.cli.main import main
-from pathfollow.continuation.core.corrector import Tally
-count = Tally.count_step
-Tally.count_step = lambda self, load: os.kill(os.getpid(), {int(signal.SIGINT)}) if self.steps == 20 else count(self, load)
+from pathfollow.continuation.core.corrector import WorkCounters
+count = WorkCounters.count_step
+WorkCounters.count_step = lambda self, load: os.kill(os.getpid(), {int(signal.SIGINT)}) if self.steps == 20 else count(self, load)
 sys.argv = ["pathfollow", "trace", "lee-frame", "--out", "kept"]
 import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
 main()

@@ -14,7 +14,7 @@ from typing import Any
 
 from pathfollow.errors import InputError
 from pathfollow.models.callables import CallableModel
-from pathfollow.models.model import Model
+from pathfollow.models.model import ADDED_LATER, Model
 from pathfollow.results.sweeps import Loss, Run
 
 
@@ -23,7 +23,11 @@ class Journal:
 
     def __init__(self, path: Path, model: Model, seed: int | None, sets: list[dict[str, float]]) -> None:
         self.path, self.sets, self.failure = path, sets, ""
-        described: Any = [getattr(model, entry.name) for entry in fields(model) if entry.name != "_reading"]
+        described: Any = [
+            getattr(model, entry.name)
+            for entry in fields(model)
+            if entry.name != "_reading" and (getattr(model, entry.name) or entry.metadata != ADDED_LATER)
+        ]
         if isinstance(model, CallableModel):
             described = model._fingerprint(sets)
         self.sweep = hashlib.sha256(repr((described, seed, sets)).encode()).hexdigest()

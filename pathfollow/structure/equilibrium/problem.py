@@ -136,7 +136,7 @@ class StructureProblem(StructureSystem, Problem):
         return self._lost
 
     def vibration(self, point: Array) -> dict[str, Array]:
-        squares = squared_frequencies(self, point) if self.mesh.layout.has_density else None
+        squares = squared_frequencies(self, point) if self.mesh.layout.has_mass else None
         return {} if squares is None else {"frequencies": np.sign(squares) * np.sqrt(np.abs(squares))}
 
     def every_freedom(self, mode: Array) -> Array:

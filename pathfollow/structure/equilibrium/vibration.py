@@ -18,7 +18,7 @@ _GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def squared_frequencies(system: "StructureSystem", point: Array) -> Array | None:
-    """The lowest ω², negative for a mode that is unstable; None if nothing has a density."""
+    """The lowest ω², negative for a mode that is unstable; None if nothing has mass."""
     mass = _mass(system, point)
     if mass is None:
         return None

@@ -75,6 +75,11 @@ class Springs(TypedDict, total=False):
     angle: Chains
 
 
+class Masses(TypedDict):
+    node: str | int | list[Name]
+    m: Number
+
+
 class Loads(TypedDict, total=False):
     node: str | int | list[Name]
     member: Chains | str

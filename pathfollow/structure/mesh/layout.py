@@ -77,7 +77,9 @@ class Layout:
         self.loads = LoadReader(known, self.members, self.faces).read(model["loads"])
         (self.nodal_loads,), (self.member_loads,) = self.of_kind(NodalLoads), self.of_kind(MemberLoads)
         self.imperfection = self._read_imperfection(model["imperfection"]) if model["imperfection"] else None
-        self.has_density = any("density" in section for section in sections.values())
+        self.has_mass = any("density" in section for section in sections.values()) or any(
+            part.has_own_mass for part in parts
+        )
         self.held = self._marked(self.supports)
         if nodes.dimension == 3:
             self._join_hinged_runs()

@@ -73,6 +73,8 @@ class Part(ABC):
     is_face: ClassVar[bool] = False
     """It takes loads on its area, and is joined rigidly to its nodes."""
     may_be_prestressed: ClassVar[bool] = False
+    has_own_mass: ClassVar[bool] = False
+    """It has mass even where no section has a density."""
 
     @classmethod
     @abstractmethod

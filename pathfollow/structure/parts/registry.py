@@ -2,9 +2,10 @@
 
 from pathfollow.structure.parts.bars import Bars
 from pathfollow.structure.parts.links import Links
+from pathfollow.structure.parts.masses import Masses
 from pathfollow.structure.parts.part import Part
 from pathfollow.structure.parts.shells import Shells
 from pathfollow.structure.parts.springs import Springs
 
 # Add at the end: the order numbers the strains, and so decides between modes that tie by symmetry.
-PARTS: tuple[type[Part], ...] = (Bars, Links, Springs, Shells)
+PARTS: tuple[type[Part], ...] = (Bars, Links, Springs, Shells, Masses)
