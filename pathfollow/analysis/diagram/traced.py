@@ -7,12 +7,12 @@ from typing import Any
 
 from pathfollow.analysis.diagram.builder import DiagramBuilder
 from pathfollow.analysis.diagram.landscape import field_grid, landscape
-from pathfollow.analysis.diagram.linear_estimate import linear_estimate
 from pathfollow.analysis.driver.progress import Announce
 from pathfollow.analysis.driver.settings import TraceSettings
 from pathfollow.analysis.linear.buckling_load import LinearBuckling
 from pathfollow.analysis.tracing.bars_on_path import bars_on_path
 from pathfollow.analysis.tracing.converged import converged_run
+from pathfollow.analysis.tracing.linear_estimate import linear_estimate
 from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model
