@@ -8,6 +8,7 @@ import numpy as np
 from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.refinement import is_small, refined
 from pathfollow.analysis.driver.settings import NO_RANGE, choose_parameter
+from pathfollow.analysis.linear.buckling_load import LinearBuckling
 from pathfollow.analysis.linear.linearised import linearised
 from pathfollow.analysis.linear.ritz import ritz_buckling
 from pathfollow.arrays import Array
@@ -22,7 +23,6 @@ from pathfollow.structure.equilibrium.linear import LARGEST_MOVE, LinearTheory
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.bar_buckling import by_linear_theory
 from pathfollow.structure.output.forces import Equilibrium
-from pathfollow.structure.output.shell_error import coarse_mesh_warnings, shell_error
 
 MOST_MODES = 1000
 UNLOADED = 1e-6  # of the largest compression
@@ -66,7 +66,9 @@ def _structure(model: Structure, halvings: int, modes: int) -> Buckling:
     problem.check_traceable()
     theory = LinearTheory(problem)
     result, vectors = _buckling(model, problem, problem.rest(), theory.pencil(), modes, theory.ceiling())
-    error = shell_error(theory, result.factors[0], vectors[0]) if vectors else None
+    lowest = LinearBuckling.of(
+        theory, 1, *((result.factors[0], vectors[0]) if vectors else (None, np.empty(0)))
+    )
     bar, unchecked = by_linear_theory(theory)
     lengths = _effective_lengths(theory, result.factors[0]) if result.factors else []
     return replace(
@@ -74,8 +76,8 @@ def _structure(model: Structure, halvings: int, modes: int) -> Buckling:
         effective_lengths=lengths,
         member_buckling=bar,
         unchecked_bars=unchecked,
-        warnings=result.warnings + coarse_mesh_warnings(error),
-        mesh=replace(problem.mesh_summary(), shell_error=error),
+        warnings=result.warnings + lowest.warnings,
+        mesh=replace(problem.mesh_summary(), shell_error=lowest.shell_error),
         sketch=problem.sketch(),
     )
 

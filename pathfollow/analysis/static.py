@@ -30,12 +30,13 @@ from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.bar_buckling import by_linear_theory
 from pathfollow.structure.output.forces import Equilibrium, Theory
-from pathfollow.structure.output.shell_error import coarse_mesh_warnings
+from pathfollow.structure.output.shell_error import BEYOND_ESTIMATE
 
 NEGLIGIBLE = 1e-5
 FAR_BELOW = (
     5.0  # times: under a load this far below the linear buckling load, the mesh hardly affects stability
 )
+MISSED_MODE = 200.0  # times: a mesh too coarse for its error to be estimated may be out by as much
 
 
 @dataclass(frozen=True)
@@ -86,12 +87,10 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
     outcome = refined(model, solve, _change, cheap=is_small)
     result = outcome.answer
     error, mesh = buckling.answer.shell_error, outcome.summary(result.mesh)
-    # A rough buckling load is no cause for alarm while the load is far below it.
-    near = abs(model._load) * (1 + 2 * (error or 0)) * FAR_BELOW > abs(buckling.answer.factor or math.inf)
     warnings = [
         *result.warnings,
         *(outcome.warnings or buckling.warnings),
-        *coarse_mesh_warnings(error if near else None),
+        *(buckling.answer.warnings if _may_be_near(buckling.answer, model._load) else []),
     ]
     if model._load and not (
         result.shape.any() or any(any(each.values()) for each in result.reactions.values())
@@ -100,6 +99,15 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
             "loads: nothing loads the structure. Add [[loads]], or check that their sheet has rows."
         )
     return replace(result, mesh=mesh and replace(mesh, shell_error=error), warnings=warnings)
+
+
+def _may_be_near(buckling: LinearBuckling, load: float) -> bool:
+    """A rough buckling load is no cause for alarm while the load is far below it."""
+    error, rough = buckling.shell_error or 0, buckling.factor or buckling.panel_load or math.inf
+    margin = FAR_BELOW * (1 + 2 * error)
+    return abs(load) * margin * (MISSED_MODE if buckling.panel_load or error >= BEYOND_ESTIMATE else 1) > abs(
+        rough
+    )
 
 
 def _solve(

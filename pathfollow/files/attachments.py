@@ -73,7 +73,9 @@ def _nodes(source: str, folder: Path, parameters: list[str]) -> dict[str, list[A
     axes = "xyz" if any("z" in row for _, row in rows) else "xy"
     for place, row in rows:
         name = row.get("name", row.get("node", row.get("id")))
-        if name is None or name in nodes or not all(axis in row for axis in axes):
+        if name in nodes:
+            raise InputError(f"{place}: an earlier row has the node '{name}' too. Rename one, or remove it.")
+        if name is None or not all(axis in row for axis in axes):
             raise InputError(f"{place}: a node needs a name of its own, and {', '.join(axes)}. Fill them in.")
         nodes[name] = [row[axis] for axis in axes]
     return nodes

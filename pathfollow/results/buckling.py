@@ -26,10 +26,20 @@ class EffectiveLength:
 
 @dataclass(frozen=True)
 class MemberBuckling:
-    """The load at which the first bar, `member`, reaches its own Euler load."""
+    """The load at which the first bar, `member`, reaches its own Euler load.
+
+    If it is `already` past that load where the analysis starts, `parameter` is the start.
+    """
 
     parameter: float
     member: str
+    already: bool | None = None
+
+    def describe(self, name: str) -> str:
+        place = f"{name} {figure(self.parameter, 5)}"
+        if self.already:
+            return f"the bar {self.member} is past its own Euler load already at the start, {place}"
+        return f"the bar {self.member} buckles first, at {place}, its own Euler load"
 
 
 def with_bars(
@@ -37,7 +47,7 @@ def with_bars(
 ) -> list[str]:
     """A verdict's lines, which take the bars as straight, with what their own buckling adds."""
     if bar and governs:
-        first = f"{title}: the bar {bar.member} buckles first, at {name} {figure(bar.parameter, 5)}, its own Euler load."
+        first = f"{title}: {bar.describe(name)}."
         lines = [first, f"If the bars stayed straight{lines[0].removeprefix(title)}", *lines[1:]]
     elif bar:
         lines = [

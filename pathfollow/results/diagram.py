@@ -248,9 +248,10 @@ class Diagram(Result):
         lines = [f"{self.title}: stable {', and '.join(limits)}.", consequence(first)]
         if self.linear_buckling is not None:
             lines.append(against_linear(self.linear_buckling, first.parameter))
+        lines.append(straining(first))
         if self.sway_doubled:
             lines.append(f"It softens long before: {softening(self.sway_doubled, name)}.")
-        return [line for line in [*lines, straining(first)] if line]
+        return [line for line in lines if line]
 
     def _notes(self) -> list[str]:
         notes, name = [], self.parameter
@@ -300,8 +301,10 @@ class Diagram(Result):
                 )
         for end, meaning in END_MEANINGS.items():
             kinds = Counter(branch.copy_of or branch.id for branch in self.branches if branch.end == end)
-            if ids := [f"{id} ({count} alike)" if count > 1 else str(id) for id, count in kinds.items()]:
-                lines.append(f"{'Branches' if kinds.total() > 1 else 'Branch'} {series(ids)} {meaning}.")
+            if ids := [
+                f"{id} (and {count - 1} like it)" if count > 1 else str(id) for id, count in kinds.items()
+            ]:
+                lines.append(f"{'Branches' if len(kinds) > 1 else 'Branch'} {series(ids)} {meaning}.")
         copies = {point.id for point in self.points if point.copy_of}
         for reason, meaning in UNEXPLORED_MEANINGS.items():
             if ids := [

@@ -11,7 +11,7 @@ from pathfollow.results.result import Result
 
 @dataclass(frozen=True)
 class Loss:
-    """The critical point at which stability is first lost."""
+    """The critical point at which stability is first lost. Its `type` is "member" where a bar buckles first."""
 
     type: str
     parameter: float
@@ -72,9 +72,10 @@ class Sweep(Result):
         )
         if not loads:
             return [f"{self.title}: no loss of stability was found in {runs}.", self._tables()["runs"].text()]
+        share = f"{len(loads):,} of " * (len(loads) < len(self.runs) - failed)
+        ends = dict.fromkeys(figure(extreme(loads), 5) for extreme in (min, max))
         lines = [
-            f"{self.title}: in {runs}, stability is first lost at "
-            f"{self.parameter} {figure(min(loads), 5)} to {figure(max(loads), 5)}."
+            f"{self.title}: in {share}{runs}, stability is first lost at {self.parameter} {' to '.join(ends)}."
         ]
         if not (spread := self.knock_down):
             return [lines[0], self._tables()["runs"].text()]

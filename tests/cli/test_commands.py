@@ -60,7 +60,8 @@ import os, sys
 from pathfollow.cli.main import main
 from pathfollow.continuation.core.corrector import WorkCounters
 count = WorkCounters.count_step
-WorkCounters.count_step = lambda self, load: os.kill(os.getpid(), {int(signal.SIGINT)}) if self.steps == 20 else count(self, load)
+stop = lambda: os.kill(os.getpid(), {int(signal.SIGINT)})
+WorkCounters.count_step = lambda self, load: stop() if self.steps == 20 else count(self, load)
 sys.argv = ["pathfollow", "trace", "lee-frame", "--out", "kept"]
 import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
 main()

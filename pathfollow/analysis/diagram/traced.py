@@ -18,7 +18,6 @@ from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.records.paths import Work
-from pathfollow.structure.output.shell_error import coarse_mesh_warnings
 
 
 def traced(
@@ -56,7 +55,7 @@ def traced(
             *settings.warnings,
             *builder.warnings,
             *outcome.warnings,
-            *coarse_mesh_warnings(linear.shell_error),
+            *linear.warnings,
         ],
         work=Work(counters.steps, counters.factorizations, time.perf_counter() - started),
     )

@@ -11,20 +11,35 @@ from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.mesh.mesh import choose_divisions
 from pathfollow.structure.model import Structure
-from pathfollow.structure.output.shell_error import shell_error
+from pathfollow.structure.output.shell_error import (
+    coarse_mesh_warnings,
+    hidden_buckle_warnings,
+    panel_buckling,
+    shell_error,
+)
 from pathfollow.structure.output.wavelength import enough_divisions
 
 
 @dataclass(frozen=True)
 class LinearBuckling:
-    """The lowest factor of one sign, if there is one, and the error that a shell's mesh causes in it."""
+    """The lowest factor of one sign, if there is one, and the error that a shell's mesh causes in it.
+
+    With no factor, `panel_load` is that at which a single face of a shell would buckle.
+    """
 
     factor: float | None = None
     shell_error: float | None = None
+    panel_load: float | None = None
 
     @classmethod
-    def of(cls, theory: LinearTheory, factor: float | None, mode: Array) -> "LinearBuckling":
-        return cls(factor, shell_error(theory, factor, mode) if factor else None)
+    def of(cls, theory: LinearTheory, sign: int, factor: float | None, mode: Array) -> "LinearBuckling":
+        if factor:
+            return cls(factor, shell_error(theory, factor, mode))
+        return cls(panel_load=panel_buckling(theory, sign))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*coarse_mesh_warnings(self.shell_error), *hidden_buckle_warnings(self.panel_load)]
 
 
 def buckling_load(model: Structure, sign: int, counters: WorkCounters) -> Refined[LinearBuckling]:
@@ -37,7 +52,7 @@ def buckling_load(model: Structure, sign: int, counters: WorkCounters) -> Refine
         divisions = choose_divisions(model._layout, halvings, enough)
         if last is None or (divisions != last).any():
             theory = LinearTheory(model._problem("load", NO_RANGE, halvings, enough=enough))
-            found, last = LinearBuckling.of(theory, *theory.first_mode(sign, counters)), divisions
+            found, last = LinearBuckling.of(theory, sign, *theory.first_mode(sign, counters)), divisions
             if enough is None and model._refinable:
                 enough = enough_divisions(theory, found.factor or sign * theory.ceiling())
         return found

@@ -6,12 +6,15 @@ from typing import Any
 
 from pathfollow.analysis.driver.guard import analysing
 from pathfollow.analysis.driver.settings import read_settings
-from pathfollow.analysis.tracing.bars_on_path import bars_on_path
+from pathfollow.analysis.tracing.bars_on_path import first_bar
 from pathfollow.analysis.tracing.converged import converged_run
+from pathfollow.analysis.tracing.linear_estimate import linear_estimate
+from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.errors import SolveError
 from pathfollow.models.model import Model
 from pathfollow.results.records.ends import END_MEANINGS, UNFINISHED
+from pathfollow.results.records.verdict import softening
 from pathfollow.results.sweeps import Loss
 
 
@@ -27,21 +30,25 @@ def first_loss(model: Model, options: Mapping[str, Any]) -> tuple[Loss | None, l
             raise KeyboardInterrupt
         found.check_stable_start()
         warnings = found.warnings + outcome.warnings
-        if bar := bars_on_path(found).get("member_buckling"):
-            warnings.append(
-                f"the bar {bar.member} buckles first, at {settings.parameter} {bar.parameter:.5g}."
-            )
+
+        def loss(kind: str, point: Array, multiplicity: int) -> Loss:
+            names = settings.watch or found.default_watch()
+            values = dict(zip(names, found.problem.monitor(names)(point[None])[0].tolist(), strict=True))
+            return Loss(kind, float(point[-1]), values, multiplicity)
+
+        if bar := first_bar(found):
+            return loss("member", bar[1], 1), [*warnings, f"{bar[0].describe(settings.parameter)}."]
         for branch in found.first_branches:
             for point in branch.points.values():
-                names = settings.watch or found.default_watch()
-                values = dict(
-                    zip(
-                        names, found.problem.monitor(names)(point.sample.point[None])[0].tolist(), strict=True
-                    )
-                )
-                return Loss(point.kind, point.sample.parameter, values, point.multiplicity), warnings
+                return loss(point.kind, point.sample.point, point.multiplicity), warnings
             if branch.end in UNFINISHED:
                 raise SolveError(
                     f"at {settings.parameter} = {branch.samples[-1].parameter:g} its path {END_MEANINGS[branch.end]}."
                 )
+        linear, fields = linear_estimate(model, found, found.default_watch(), WorkCounters())
+        if sway := fields.get("sway_doubled"):
+            warnings.append(
+                f"it softens with no critical point: {softening(sway, settings.parameter)}. "
+                f"Linear buckling gives {linear.factor or 0:.5g}."
+            )
         return None, warnings

@@ -20,7 +20,8 @@ from pathfollow.structure.equilibrium.quantities import most_moved
 from pathfollow.structure.model import Structure
 
 NO_SWAY = 1e-10  # of the structure's size, at the buckling load: a movement this small is round-off
-LATER = 1.25  # times the linear buckling load: a critical point beyond it does not tell of that buckle
+ALMOST = 0.7  # of the buckling load: the sway has outgrown the other nonlinear terms, and is still small
+LATER = 1.02  # times the linear buckling load: a critical point beyond it does not tell of that buckle
 
 
 def linear_estimate(
@@ -45,25 +46,49 @@ def linear_estimate(
         fields["sway_doubled"] = _sway_doubled(theory, branch, factor, mode)
     if model._refinable and not first:  # no critical point has vouched for the mesh
         return buckling_load(model, sign, counters).answer, fields
-    return LinearBuckling.of(theory, factor, mode), fields
+    return LinearBuckling.of(theory, sign, factor, mode), fields
 
 
 def _sway_doubled(theory: LinearTheory, branch: TracedBranch, factor: float, mode: Array) -> Sway | None:
-    """Where the movement that is largest in the buckling mode is twice what linear theory gives."""
+    """Where the movement that is largest in the buckling mode is twice what linear theory gives.
+
+    A repeated mode may point across the sway. The path's own departure from linear theory then shows which one grows.
+    """
     problem = theory.problem
-    name = most_moved(problem, problem.every_freedom(mode))
-    monitor, line = (
-        problem.monitor([name]),
-        np.array([theory.point(theory.first_order(x)) for x in (0, factor)]),
-    )
-    linear = np.diff(first_order(problem, [name], line, problem.rest()).values[name])[0]
-    if abs(linear) < problem.resolution(monitor, line[0], NO_SWAY)[0]:
-        return None
+    near = min(branch.samples, key=lambda sample: abs(sample.parameter / factor - ALMOST))
+    departure = (
+        near.point[: len(mode)] - theory.first_order(near.parameter)[: len(mode)]
+    ) * ~problem.multipliers
+    names = dict.fromkeys(most_moved(problem, problem.every_freedom(motion)) for motion in (mode, departure))
+    line = np.array([theory.point(theory.first_order(load)) for load in (0, factor)])
+    for name in names:
+        monitor, (held, whole) = (
+            problem.monitor([name]),
+            first_order(problem, [name], line, problem.rest()).values[name],
+        )
+        if max(abs(held), abs(whole - held)) >= problem.resolution(monitor, line[0], NO_SWAY)[0]:
+            return _doubling(problem, branch, name, factor, held, whole - held)
+        if not _is_repeated(theory, factor):
+            break
+    return None
+
+
+def _is_repeated(theory: LinearTheory, factor: float) -> bool:
+    return len(theory.pencil().lowest(2, LATER * abs(factor), 1 if factor > 0 else -1).values) > 1
+
+
+def _doubling(
+    problem: StructureProblem, branch: TracedBranch, name: str, factor: float, held: float, grown: float
+) -> Sway | None:
+    """By linear theory the constant loads move `name` by `held`, and the others at `factor` by `grown`."""
+    monitor = problem.monitor([name])
     start = monitor(branch.samples[0].point[None])
 
     def amplification(points: Array) -> Array:
         share = points[:, -1:] / factor
-        return np.where(np.abs(share) > 1e-4, (monitor(points) - start) / (linear * share), 1.0)
+        if abs(held) > abs(grown):
+            return monitor(points) / (held + grown * share)
+        return np.where(np.abs(share) > 1e-4, (monitor(points) - start) / (grown * share), 1.0)
 
     with suppress(Rejected):
         for mark in states_where(problem, branch, amplification, 2.0, stable=True):

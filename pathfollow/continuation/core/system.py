@@ -7,6 +7,7 @@ Two kinds of vector pass between them, each with the parameter λ as its last en
 - an *increment* has one entry for each unknown.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Protocol
@@ -53,6 +54,11 @@ class System(ABC):
         change = point[:count] - origin[:count]
         change[-1] = point[-1] - origin[-1]
         return change
+
+    @property
+    def driven_scale(self) -> float:
+        """The change of parameter that deforms it by its own size even if no unknown moves, as a moving support does."""
+        return math.inf
 
     @property
     def multipliers(self) -> Array:

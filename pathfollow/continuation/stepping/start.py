@@ -18,6 +18,8 @@ from pathfollow.errors import SolveError
 from pathfollow.linalg.bordered import Bordered
 
 PILOT_SHARE = 0.1  # the pilot looks this share of the trial scale ahead
+FIRST_MOVE = 0.3  # of an unknown's natural scale: an appreciable change of shape
+STILL = 1e-6  # unknowns that move this much less than a support give no scale
 PILOT_TRIES = 14
 RESOLVABLE = 1e-6  # a parameter scale below this share of the parameter means a singular start
 BACK_OFF = 1e-3  # how far behind a singular start the continuation begins, in natural scales
@@ -114,9 +116,11 @@ def _parameter_scale(
     """The change of parameter over which the shape or the stiffness changes appreciably."""
     system = corrector.system
     speed = float(np.abs(tangent[:-1] / system.scales).max())
-    scale = min(width, 0.3 / speed if speed else math.inf)
+    scale = min(width, FIRST_MOVE / speed if speed else math.inf)
     unlimited = not speed * min(scale, 1e300) > 1e-3 and width == math.inf
     scale = 1.0 if unlimited else scale
+    if width == math.inf and system.driven_scale < STILL / (speed or 1e-300):
+        scale, unlimited = FIRST_MOVE * system.driven_scale, False
     for _ in range(PILOT_TRIES):
         if scale < max(RESOLVABLE * abs(linearization.point[-1]), 1e-14 * width if width < math.inf else 0):
             return None

@@ -151,7 +151,9 @@ class History:
         elif loaded and not buckles:
             loaded = step.nonlinear  # a linear base state does not change the response to this step's loads
             warnings += loaded * [
-                f"{step.card.place}: the results are totals with the earlier steps' loads, not this step's change."
+                f"{step.card.place}: the results are totals with the earlier steps' loads, not this step's change. "
+                "The deck's own answer counts the stiffness that those loads add or take away, "
+                "and linear theory here does not: use --theory second-order."
             ]
         movements = {key: float(np.nan_to_num(x)) for key, x in own["BOUNDARY"].items()}
         base = base if loaded else {**_nothing(), "BOUNDARY": dict.fromkeys(movements, 0.0)}

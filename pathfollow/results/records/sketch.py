@@ -53,9 +53,10 @@ class MeshSummary:
     def __str__(self) -> str:
         advice = "refine it to see its error"
         if self.shell_error is not None:
-            advice = (
-                f"its estimated error in the buckling load is {float(f'{100 * self.shell_error:.1g}'):g} %"
+            size = (
+                f"{float(f'{100 * self.shell_error:.1g}'):g} %" if self.shell_error < 0.5 else "50 % or more"
             )
+            advice = f"its estimated error in the buckling load is {size}"
         return self._size() + f" The shells' mesh is as given; {advice}." * bool(self.faces)
 
     def _size(self) -> str:

@@ -111,12 +111,14 @@ class StructureSystem(System):
             for block, each in pairs
         )
 
+    @property
+    def driven_scale(self) -> float:
+        rate = np.abs(self.known_rate[MOVING] / self.mesh.sizes[self.mesh.size : -CASES]).max(initial=0)
+        return float(1 / rate) if rate else np.inf
+
     def nudge(self, parameter: float) -> float:
         """The size of a dimension, for differences."""
-        scale = (
-            self.dimension_scale
-            or 1 / np.abs(self.known_rate[MOVING] / self.mesh.sizes[self.mesh.size : -CASES]).max()
-        )
+        scale = self.dimension_scale or self.driven_scale
         return min(scale, max(abs(parameter), 1e-2 * scale))
 
     def expand(self, point: Array, first: Array, second: Array) -> Array:

@@ -26,9 +26,8 @@ class LoadReader:
     def __init__(self, known: Definitions, members: Indices, faces: list[Indices]) -> None:
         self.known, self.nodes, self.members, self.faces = known, known.nodes, members, faces
 
-    def read(self, given: Sequence[Mapping[str, Any]]) -> list[Load]:
-        entries = [self._entry(table, f"loads[{n}]") for n, table in enumerate(given, 1)]
-        return [load for kind in LOADS for load in kind.read(entries, self.known)]
+    def entries(self, given: Sequence[Mapping[str, Any]]) -> list[LoadEntry]:
+        return [self._entry(table, f"loads[{n}]") for n, table in enumerate(given, 1)]
 
     @cached_property
     def _by_ends(self) -> dict[frozenset[int], int]:

@@ -24,6 +24,8 @@ def input_warnings(layout: Layout, sections: Mapping[str, tables.Section]) -> li
         *_imperfection(layout),
         *_held_loads(layout),
         *_opposite_heights(layout),
+        *_great_heights(layout),
+        *_loaded_twice(layout),
     ]
 
 
@@ -90,12 +92,32 @@ def _opposite_heights(layout: Layout) -> Iterator[str]:
         opposed = (
             values[first.force] @ values[second.force] < 0 < values[first.height] * values[second.height]
         )
-        if (
-            opposed
-            and first.distributed == second.distributed
-            and np.isin(first.targets, second.targets).any()
-        ):
+        alike = first.distributed == second.distributed
+        these, those = (
+            layout.members[load.targets] if load.distributed and not alike else load.targets
+            for load in (first, second)
+        )
+        if opposed and np.isin(these, those).any():
             yield (
                 f"{second.place}.height: it is measured against the load, so this load and the opposite one in "
                 f"{first.place} act on opposite flanges. To put both on one flange, change the sign of one height."
+            )
+
+
+def _great_heights(layout: Layout) -> Iterator[str]:
+    for load in layout.of_kind(EccentricLoad):
+        if abs(height := layout.numbers.at()[load.height]) > layout.nodes.size:
+            yield (
+                f"{load.place}.height: it is {figure(height)}, in a structure {layout.nodes.size:.3g} across. "
+                "Give it in the unit of the nodes."
+            )
+
+
+def _loaded_twice(layout: Layout) -> Iterator[str]:
+    for entry in layout.load_entries:
+        nodes, counts = np.unique(entry.targets, return_counts=True)
+        if entry.way == "node" and (names := [f"'{layout.nodes.names[node]}'" for node in nodes[counts > 1]]):
+            yield (
+                f"{entry.place}.node: it names {series(names, MOST_NAMED)} more than once, and loads it each time. "
+                "Remove the repeats."
             )

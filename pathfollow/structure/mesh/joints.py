@@ -10,7 +10,7 @@ from pathfollow.structure.input.faces import area_vectors, edges_of
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.parts.springs import Springs
 
-ON_THE_LINE = 1e-4  # of a member's length
+ON_THE_LINE = 1e-3  # of a member's length
 MOST_PAIRS = 1_000_000  # of a beam and a node: a larger model was not typed by hand
 TOUCHING = 0.01  # of the shortest member or edge at either node
 ON_THE_FACE = 0.06  # of a face's shortest edge, which allows for the sag of a curved shell's flat faces

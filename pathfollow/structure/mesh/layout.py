@@ -19,7 +19,7 @@ from pathfollow.structure.loads.distributed import MemberLoads
 from pathfollow.structure.loads.eccentric import EccentricLoad
 from pathfollow.structure.loads.load import Actions
 from pathfollow.structure.loads.nodal import NodalLoads
-from pathfollow.structure.loads.reader import LoadReader
+from pathfollow.structure.loads.reader import LOADS, LoadReader
 from pathfollow.structure.loads.supports import read_supports
 from pathfollow.structure.parts.beams import PARALLEL, read_beams
 from pathfollow.structure.parts.part import Definitions, merged
@@ -74,7 +74,8 @@ class Layout:
         self.parts = merged([part.needed(still) for part in parts])
         self.members = np.vstack([self.beams.ends, *(part.nodes for part in self.parts if part.is_member)])
         self.faces = [part.nodes for part in self.parts if part.is_face]
-        self.loads = LoadReader(known, self.members, self.faces).read(model["loads"])
+        self.load_entries = LoadReader(known, self.members, self.faces).entries(model["loads"])
+        self.loads = [load for kind in LOADS for load in kind.read(self.load_entries, known)]
         (self.nodal_loads,), (self.member_loads,) = self.of_kind(NodalLoads), self.of_kind(MemberLoads)
         self.imperfection = self._read_imperfection(model["imperfection"]) if model["imperfection"] else None
         self.has_mass = any("density" in section for section in sections.values()) or any(

@@ -72,6 +72,10 @@ def by_linear_theory(theory: LinearTheory, sign: int = 1) -> tuple[MemberBucklin
     )
     first = int(np.argmax(loads <= (1 + UNLOADED) * loads.min()))
     found = (
-        MemberBuckling(sign * float(loads[first]), bars.name(first)) if np.isfinite(loads[first]) else None
+        MemberBuckling(
+            sign * float(loads[first]), bars.name(first), bool(held[first] >= limits[first]) or None
+        )
+        if np.isfinite(loads[first])
+        else None
     )
     return found, int((np.isinf(limits) & (growing | (held > UNLOADED * np.abs(held).max()))).sum()) or None

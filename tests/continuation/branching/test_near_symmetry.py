@@ -54,7 +54,7 @@ def test_one_branch_of_each_kind_is_traced_and_its_copies_are_equilibria(sides):
     # The equivariant branching lemma: a branch to each side on each mirror of the mode, of two kinds at most.
     assert len(first) in (2, 6, 2 * sides)
     assert len(kinds) == (1 if len(first) == 2 else 2)
-    assert f"({len(first) // len(kinds)} alike)" in str(diagram)
+    assert f"(and {len(first) // len(kinds) - 1} like it)" in str(diagram)
 
 
 def test_copies_are_what_tracing_each_branch_gives(monkeypatch):

@@ -112,10 +112,10 @@ def test_branches_end_exactly_and_say_why():
 
 
 @pytest.mark.parametrize(("raised", "end"), [(KeyboardInterrupt, "interrupted"), (RuntimeError, "failed")])
-def test_an_interruption_or_a_failure_keeps_what_was_traced(eccentric, end):
+def test_an_interruption_or_a_failure_keeps_what_was_traced(raised, end):
     def progress(steps, load):
         if steps == 20:
-            raise eccentric
+            raise raised
 
     model = pf.load("lee-frame")
     diagram = pf.trace(replace(model, beams=[{**model.beams[0], "divisions": 5}]), progress=progress)

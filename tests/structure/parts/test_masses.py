@@ -26,7 +26,9 @@ def frequencies_at_rest(model):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_tip_mass_on_a_light_cantilever(dimension):
     sway, stretch = np.sqrt(3 * E * I / (M * L**3)), np.sqrt(E * A / (M * L))
-    assert frequencies_at_rest(cantilever(dimension)) == pytest.approx([sway] * (dimension - 1) + [stretch], rel=1e-6)
+    assert frequencies_at_rest(cantilever(dimension)) == pytest.approx(
+        [sway] * (dimension - 1) + [stretch], rel=1e-6
+    )
 
 
 def test_a_tip_mass_as_heavy_as_its_cantilever():
