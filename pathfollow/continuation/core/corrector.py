@@ -46,7 +46,7 @@ class WorkCounters:
     factorizations: int = 0
     on_step: Callable[[int, float], None] | None = None
     reusing: bool = True
-    """False once a kept factorisation has led astray, as it does in a very slender structure."""
+    """False once a kept factorisation has led astray, as it does in a very slender structure. Each branch resets it."""
 
     def count_step(self, parameter: float) -> None:
         self.steps += 1

@@ -56,7 +56,7 @@ def continue_path(
 
     `max_parameter_step` caps the parameter's change in one step. The continuation ends by itself only at a join point.
     """
-    system = corrector.system
+    system, corrector.counters.reusing = corrector.system, True
     current, last = start, None
     behind: list[PathPoint] = []
     retrying, kinks, least_parameter_step = False, 0, max_parameter_step / FINEST_PARAMETER_STEP
