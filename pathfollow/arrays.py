@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
+TINY = 1e-300  # stands in for a divisor that is zero
 
 
 def rounded(values: Array, digits: int = 6) -> Array:

@@ -27,7 +27,7 @@ from pathfollow.structure.model import Structure
 SHARES = (1, 0.6, 0.3, 0.1, 0.03, 0.01)  # of the amplitude, to either side
 DRAWN = (1, 0.1)
 MIXED_MODES = 10
-NUDGE = 1e-4  # of the amplitude
+AMPLITUDE_NUDGE = 1e-4  # of the amplitude
 AMPLITUDE = "imperfection_amplitude"  # the parameter that a structure is given for the purpose
 
 
@@ -124,11 +124,11 @@ def _amplitude(model: Model, name: str | None, given: Number | None) -> tuple[st
 
 def _force_per_amplitude(problem: Problem, critical: Critical, size: float) -> Array:
     residuals = []
-    for value in (NUDGE * size, -NUDGE * size):
+    for value in (AMPLITUDE_NUDGE * size, -AMPLITUDE_NUDGE * size):
         problem.set_second(value)
         residuals.append(problem.linearize(critical.sample.point).residual)
     problem.set_second(0.0)
-    return np.subtract(*residuals) / (2 * NUDGE * size)
+    return np.subtract(*residuals) / (2 * AMPLITUDE_NUDGE * size)
 
 
 def _koiter_law(
@@ -172,7 +172,9 @@ def _worst_shape(
     shapes = np.array([perfect.drawing.change(mode).ravel() for mode in modes])
     point, forces = critical.sample.point, []
     for mode in modes:
-        ahead, behind = (perfect.residual_if_moved(point, sign * NUDGE * size * mode) for sign in (1, -1))
+        ahead, behind = (
+            perfect.residual_if_moved(point, sign * AMPLITUDE_NUDGE * size * mode) for sign in (1, -1)
+        )
         forces.append(ahead - behind)
     root = np.linalg.cholesky(shapes @ shapes.T + 1e-12 * np.eye(len(modes)))
     pushes = np.linalg.solve(root, np.array(forces))

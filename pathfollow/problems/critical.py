@@ -22,7 +22,7 @@ from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.general import General, invariant_pair
 from pathfollow.problems.problem import Monitored, Problem
 
-NUDGE = 1e-5  # of the natural scales, for central differences
+STATE_NUDGE = 1e-5  # of the natural scales, for central differences
 MISPLACED = 4  # the spring is moved once its mode is this much larger elsewhere
 
 
@@ -109,13 +109,13 @@ class CriticalLinearization(Linearization):
             return np.array([sum(_pulled(linearization, w) @ d for w, d in terms) for terms in equations])
 
         def row(w: Array, d: Array) -> Array:
-            step = NUDGE / np.abs(d / curve.sizes).max()
+            step = STATE_NUDGE / np.abs(d / curve.sizes).max()
             return np.subtract(*(_pulled(curve.at(point, s * inner.rate(d)), w) for s in (step, -step))) / (
                 2 * step
             )
 
         nothing = np.zeros(len(curve.sizes))
-        step = NUDGE * min(curve.parameter_scale, max(abs(point[-1]), 1e-4 * curve.parameter_scale))
+        step = STATE_NUDGE * min(curve.parameter_scale, max(abs(point[-1]), 1e-4 * curve.parameter_scale))
         ahead, behind = curve.at(point, 0.0, step), curve.at(point, 0.0, -step)
         self._drift = (ahead.advance(nothing) - behind.advance(nothing)) / (2 * step)
         growth = np.subtract(*(values(curve.at(point, s * self._drift, s)) for s in (step, -step)))

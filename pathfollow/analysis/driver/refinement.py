@@ -11,10 +11,10 @@ from pathfollow.results.records.sketch import MeshSummary
 from pathfollow.results.statics import Statics
 
 # The error falls as the fourth power of the elements' length, so a halving that changes the answer
-# by SETTLED leaves a fifteenth of it. In a taut member it falls only as the length itself, until
+# by MESH_SETTLED leaves a fifteenth of it. In a taut member it falls only as the length itself, until
 # the bending at its ends is resolved: so that rate must be seen, unless the change is within PROMISED.
 PROMISED = 1e-3
-SETTLED = 4e-3
+MESH_SETTLED = 4e-3
 GAIN = 15
 LEAST_FALL = 6  # from one change to the next
 MAX_HALVINGS = 5
@@ -40,7 +40,9 @@ class Refined(Generic[Answer]):
 
     @property
     def settled(self) -> bool:
-        return self.change is None or self.change <= (SETTLED if (self.fall or 0) >= LEAST_FALL else PROMISED)
+        return self.change is None or self.change <= (
+            MESH_SETTLED if (self.fall or 0) >= LEAST_FALL else PROMISED
+        )
 
     @property
     def warnings(self) -> list[str]:

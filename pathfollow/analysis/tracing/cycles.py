@@ -22,7 +22,7 @@ FIRST_AMPLITUDE = 0.02  # of the natural scales
 FIRST_OFFSET = 1e-5  # of the parameter's scale: the farthest that the first orbit may lie from the Hopf point
 TOO_ROUGH = 1.3
 NEUTRAL = 1e-10  # a multiplier this near the unit circle is on it
-SETTLED = 1e-5  # of the parameter's scale, for each e-fold of the period
+PARAMETER_SETTLED = 1e-5  # of the parameter's scale, for each e-fold of the period
 LONGEST_PERIOD = 300  # times the shortest
 MAX_SEGMENTS = 300
 
@@ -155,7 +155,7 @@ class _SegmentLimits(Limits):
         if last.tangent[-2] > 0 and growth > 0.7 and self._lingers(orbits, last):
             settled = (
                 abs(last.tangent[-1] / last.tangent[-2])
-                < SETTLED * self.family.origin.sample.metric.parameter_scale
+                < PARAMETER_SETTLED * self.family.origin.sample.metric.parameter_scale
             )
             recent = [
                 sample
@@ -163,7 +163,10 @@ class _SegmentLimits(Limits):
                 for sample in segment.samples
                 if sample.point[-2] > last.point[-2] - 0.1
             ]
-            still = np.ptp([sample.parameter for sample in recent]) < SETTLED * last.metric.parameter_scale
+            still = (
+                np.ptp([sample.parameter for sample in recent])
+                < PARAMETER_SETTLED * last.metric.parameter_scale
+            )
             if (settled and still) or growth > np.log(LONGEST_PERIOD):
                 return "homoclinic"
         if _size(orbits, last) > 1e6:

@@ -11,11 +11,13 @@ from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.points import Critical
 from pathfollow.linalg.bordered import Bordered
 
+TIE_BREAK = 1e-6  # prefers the earlier of two equal entries, whatever the round-off
+
 
 def leading_unknowns(vectors: Array) -> Indices:
     """One row for each column, such that holding those rows holds every combination of the columns."""
     # Of rows that tie by symmetry take the first, so that round-off does not choose.
-    preference = 1 - 1e-6 * np.arange(len(vectors)) / len(vectors) ** 0.5
+    preference = 1 - TIE_BREAK * np.arange(len(vectors)) / len(vectors) ** 0.5
     return qr(vectors.T * preference, mode="r", pivoting=True)[1][: vectors.shape[1]]
 
 

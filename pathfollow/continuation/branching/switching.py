@@ -7,7 +7,7 @@ Of the branches that a symmetry maps on to each other, only one is sought.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,8 +15,13 @@ from scipy.linalg import null_space
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.branching.nullspace import NullSpace, leading_unknowns
+from pathfollow.continuation.branching.sphere import (
+    on_the_sphere,
+    same_direction,
+    search_directions,
+)
 from pathfollow.continuation.core.arc import Arc
-from pathfollow.continuation.core.corrector import NOISE_LIMIT, Corrector, Rejected
+from pathfollow.continuation.core.corrector import NEAR_ARC, NOISE_LIMIT, Corrector, Rejected
 from pathfollow.continuation.core.derived import AnchoredSystem
 from pathfollow.continuation.core.images import fixed_subspace, moves, sample_image
 from pathfollow.continuation.core.linearization import Linearization
@@ -27,15 +32,33 @@ from pathfollow.continuation.stepping.branch import departure
 RADIUS = 0.02  # along the path, in its metric
 LARGEST_AMPLITUDE = 0.1  # of a mode, against the natural scale
 SHRINKINGS = 6
-SAME_ROOT = 5e-3  # on the unit sphere
 AROUND = 0.3  # radians: how far from a root another is sought, to tell a cone
 FLAT = 1e-8  # a relative stiffness below this round the ellipsoid means a cone of branches
 NEARLY_FLAT = 1e-5
 ROUNDED = 1e-11  # a holding force this small, against the stiffness, is round-off
 NEUTRAL = 1e-10  # a margin below this share of the point's stiffness is round-off
 CROOKED = 0.75  # radians: a branch this far from radial says that the ellipsoid is too large
-SEARCH_ROUNDS = 5
 SEARCHABLE = 3  # beyond this multiplicity a search cannot be trusted to be complete
+CLEARANCE_SHARE = 0.3  # of the way to the next critical point, which must stay outside
+SHRINK = 0.25  # of the ellipsoid, each time that the search fails
+MIXING = 1e-3  # an entry of a symmetry's action on the modes: less is the modes' own error
+BALANCED = 0.5, 1.5  # the axes need change the stiffness only roughly alike
+LEAST_RATIO, BALANCING = (
+    1e-3,
+    0.6,
+)  # the stiffness changes as between the first and second power of an amplitude
+HELD, HELD_IN_NOISE = (
+    1e-9,
+    1e-6,
+)  # of the radius: Newton's last correction, and where it has stopped shrinking
+# Moves on the unit sphere, in the search for a root.
+LONGEST_TURN = 0.3  # so that the search stays by the root nearest its start
+HOMING = 0.1  # Newton's method has chosen its root
+AT_ROOT, AT_FLAT_ROOT = 1e-7, 1e-4  # the second once the force is round-off
+LARGEST_FORCE = 1e-6  # that a root may keep, against the stiffness
+MIRROR_RANK = 0.1  # a mirror less the identity has the singular values 0 and 2
+SAME_LINE = 1e-6  # one less the cosine between two mirror lines
+INSIDE = 0.4  # of the radius: a branch must be the same there
 
 
 @dataclass(frozen=True)
@@ -104,10 +127,10 @@ def find_branch_starts(
         space = NullSpace(corrector, critical)
     except (Rejected, np.linalg.LinAlgError):
         return branch_starts
-    radius, tries = min(RADIUS, 0.3 * clearance), 0
+    radius, tries = min(RADIUS, CLEARANCE_SHARE * clearance), 0
     for shrinking in range(SHRINKINGS):
         try:
-            found = _Ellipsoid(space, critical, symmetries, radius, 0.25**shrinking).branch_starts()
+            found = _Ellipsoid(space, critical, symmetries, radius, SHRINK**shrinking).branch_starts()
         except (Rejected, np.linalg.LinAlgError):
             continue
         if (
@@ -147,9 +170,9 @@ class _Ellipsoid:
         actions = {each: space.coordinates(each.matrix @ space.axes) for each in symmetries}
         # Round-off may have parted two modes that a symmetry mixes; it is then of no use here.
         self.actions = (
-            actions if all(np.allclose(R.T @ R, self.plane, atol=1e-3) for R in actions.values()) else {}
+            actions if all(np.allclose(R.T @ R, self.plane, atol=MIXING) for R in actions.values()) else {}
         )
-        mixed = sum((np.abs(R) for R in self.actions.values()), self.plane) > 1e-3
+        mixed = sum((np.abs(R) for R in self.actions.values()), self.plane) > MIXING
         self.radii = np.where(mixed, self.radii, np.inf).min(axis=1)
 
     def _balance(self, shrink: float) -> None:
@@ -169,9 +192,9 @@ class _Ellipsoid:
                 except Rejected:
                     largest = self.radii[axis] = self.radii[axis] / 4
                     continue
-                if 0.5 < ratio < 1.5 or (ratio < 1 and self.radii[axis] >= largest):
+                if BALANCED[0] < ratio < BALANCED[1] or (ratio < 1 and self.radii[axis] >= largest):
                     break
-                self.radii[axis] = min(self.radii[axis] / max(ratio, 1e-3) ** 0.6, largest)
+                self.radii[axis] = min(self.radii[axis] / max(ratio, LEAST_RATIO) ** BALANCING, largest)
 
     def _hold(self, z: Array, near: _Place | None) -> _Place:
         """Newton's method with the coordinates held at z."""
@@ -191,8 +214,8 @@ class _Ellipsoid:
             size = self.metric.norm(increments[:, 0]) / reach
             if not size < 3:
                 break
-            if iteration and (size < 1e-9 or last / 2 < size < max(1e-6, NOISE_LIMIT / 10 / reach)):
-                linearization = self.corrector.linearize(point) if size > 1e-9 else held.linearization
+            if iteration and (size < HELD or last / 2 < size < max(HELD_IN_NOISE, NOISE_LIMIT / 10 / reach)):
+                linearization = self.corrector.linearize(point) if size > HELD else held.linearization
                 return _Place(
                     z,
                     point,
@@ -213,13 +236,15 @@ class _Ellipsoid:
             scale = np.abs(place.jacobian).max() or 1
             move = place.solve(np.append(-place.force / scale, 0))
             size = float(np.linalg.norm(move))
-            z = _on_the_sphere(place.z + move * min(1, 0.3 / (size or 1)))
-            if size < 0.1 and any(_same(z, image) for other in known for image in self._orbit(other.z)):
+            z = on_the_sphere(place.z + move * min(1, LONGEST_TURN / (size or 1)))
+            if size < HOMING and any(
+                same_direction(z, image) for other in known for image in self._orbit(other.z)
+            ):
                 return None
-            if size < 1e-7 or (size < 1e-4 and np.abs(place.force).max() < ROUNDED * scale):
+            if size < AT_ROOT or (size < AT_FLAT_ROOT and np.abs(place.force).max() < ROUNDED * scale):
                 # A cone shows as flat only to within the force that is left.
                 place = self._hold(z, place) if size > FLAT / 100 else place
-                allowed = min(max(1e-4 * place.firmness, self.flat / 100), 1e-6)
+                allowed = min(max(AT_FLAT_ROOT * place.firmness, self.flat / 100), LARGEST_FORCE)
                 return place if np.abs(place.force).max() < allowed * scale else None
             place = self._hold(z, place)
         return None
@@ -232,7 +257,7 @@ class _Ellipsoid:
         """One symmetry for each other place that z is mapped to."""
         seen, movers = [z], []
         for symmetry, action in self.actions.items():
-            if not any(_same(action @ z, other) for other in seen):
+            if not any(same_direction(action @ z, other) for other in seen):
                 seen.append(action @ z)
                 movers.append(symmetry)
         return movers
@@ -240,7 +265,7 @@ class _Ellipsoid:
     def _search(self, roots: list[_Place]) -> bool:
         """Add a root of each kind. Curves that enter the ellipsoid leave it, which audits the result."""
         dimension, flat = self.plane.shape[1], []
-        for round_, starts in enumerate(_starts(dimension)):
+        for round_, starts in enumerate(search_directions(dimension)):
             before = len(roots)
             for z in starts @ self.plane.T:
                 if dimension == 2 and self._count_in_plane(roots) == 4:
@@ -266,7 +291,7 @@ class _Ellipsoid:
         """Whether there are roots all round. A single branch may have a neutral mode too."""
         aside = np.linalg.svd(place.bordered)[2][-1] @ place.plane.T
         try:
-            other = self._root(_on_the_sphere(place.z + AROUND * aside), [])
+            other = self._root(on_the_sphere(place.z + AROUND * aside), [])
         except Rejected:
             return True
         if other is None:
@@ -274,7 +299,9 @@ class _Ellipsoid:
         return bool(np.linalg.norm(other.z - place.z) > AROUND / 2) and other.firmness < 10 * NEARLY_FLAT
 
     def _count_in_plane(self, roots: list[_Place]) -> int:
-        return sum(_same(z, self.plane @ (z @ self.plane)) for root in roots for z in self._orbit(root.z))
+        return sum(
+            same_direction(z, self.plane @ (z @ self.plane)) for root in roots for z in self._orbit(root.z)
+        )
 
     def _is_balanced(self, roots: list[_Place]) -> bool:
         if self.plane.shape[1] < len(self.plane):
@@ -292,12 +319,12 @@ class _Ellipsoid:
         if self.critical.multiplicity != 2 or self.critical.folds:
             return []
         mirrors = [R[:2, :2] for R in self.actions.values() if np.linalg.det(R) < 0]
-        lines = [np.append(null_space(R - np.eye(2), rcond=0.1), 0) for R in mirrors]
+        lines = [np.append(null_space(R - np.eye(2), rcond=MIRROR_RANK), 0) for R in mirrors]
         if len({round(abs(line @ lines[0]), 3) for line in lines} - {0, 1}) == 0:
             return []
         kinds: list[Array] = []
         for line in lines:
-            if not any(abs(line @ image) > 1 - 1e-6 for kind in kinds for image in self._orbit(kind)):
+            if not any(abs(line @ image) > 1 - SAME_LINE for kind in kinds for image in self._orbit(kind)):
                 kinds.append(line)
         return [np.column_stack([line, np.eye(3)[2]]) for line in kinds]
 
@@ -373,10 +400,12 @@ class _Ellipsoid:
         corrector = Corrector(system, self.corrector.counters, NEUTRAL * critical.stiffness)
         offset = system.difference(place.point, critical.sample.point)
         if not len(flat):
-            kept = [each for each, action in self.actions.items() if _same(action @ place.z, place.z)]
+            kept = [
+                each for each, action in self.actions.items() if same_direction(action @ place.z, place.z)
+            ]
             corrector = replace(corrector, subspace=fixed_subspace(kept))
         metric = self.metric.including(4 * offset)
-        normal, max_correction = metric.squares * (place.motion @ heading), 0.1 * metric.norm(offset)
+        normal, max_correction = metric.squares * (place.motion @ heading), NEAR_ARC * metric.norm(offset)
         sample, _ = corrector.correct(
             place.point, normal, metric, max_correction, critical.sample.spectrum, True
         )
@@ -386,36 +415,8 @@ class _Ellipsoid:
     def _check(self, corrector: Corrector, sample: PathPoint) -> None:
         critical = self.critical
         arc = Arc(corrector.system, departure(corrector, critical, sample), sample)
-        inner = corrector.correct_on_arc(arc, 0.4)
+        inner = corrector.correct_on_arc(arc, INSIDE)
         extra = sample.unstable - critical.sample.unstable
         same = inner.unstable == sample.unstable or inner.spectrum.neutral
         if not (same and 0 <= extra <= critical.multiplicity):
             raise Rejected
-
-
-def _same(z: Array, other: Array) -> bool:
-    return bool(np.linalg.norm(z - other) < SAME_ROOT)
-
-
-def _on_the_sphere(z: Array) -> Array:
-    """Keeping its height where it can: the branches of a nearly round structure lie close to one level."""
-    if abs(z[-1]) > 0.7:
-        return z / np.linalg.norm(z)
-    return np.append(z[:-1] * math.sqrt(1 - z[-1] ** 2) / np.linalg.norm(z[:-1]), z[-1])
-
-
-def _starts(dimension: int) -> Iterator[Array]:
-    """Rounds of directions to search from, the mode axes first. Most branches leave near the equator."""
-    axes = np.eye(dimension)[: dimension - 1]
-    count = {2: 6, 3: 21, 4: 60}.get(dimension, 100)
-    generator = np.random.default_rng(0)
-    for round_ in range(SEARCH_ROUNDS):
-        turns = (np.arange(count) + (0.382 * round_ + 0.2) % 1) * (2 * math.pi / count)
-        if dimension == 2:
-            starts = np.column_stack([np.cos(turns), np.sin(turns)])
-        elif dimension == 3:
-            height = 0.1 + 0.6 * min(round_, 2) * (-1) ** np.arange(count)
-            starts = np.column_stack([np.cos(turns), np.sin(turns), height])
-        else:
-            starts = generator.standard_normal((count, dimension))
-        yield starts if round_ else np.vstack([axes, -axes, starts])

@@ -10,6 +10,8 @@ from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.system import System
 
+AT_END = 1e-3  # of an arc: a turn this near its end is the end's own
+
 
 class Arc:
     """A stretch of path as a function of t, the position along its chord: 0 at `left`, 1 at `right`.
@@ -70,7 +72,9 @@ def hermite_roots(start: float, end: float, start_slope: float, end_slope: float
         [start, start_slope, 3 * rise - 2 * start_slope - end_slope, start_slope + end_slope - 2 * rise]
     )
     turns = sorted(
-        float(t.real) for t in map(complex, cubic.deriv().roots()) if not t.imag and 1e-3 < t.real < 1 - 1e-3
+        float(t.real)
+        for t in map(complex, cubic.deriv().roots())
+        if not t.imag and AT_END < t.real < 1 - AT_END
     )
     places, values = [0.0, *turns, 1.0], [start, *cubic(np.array(turns)), end]
     roots = []

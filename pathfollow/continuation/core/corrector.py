@@ -26,9 +26,13 @@ NOISE_LIMIT = 1e-7  # corrections that stop shrinking below this are round-off
 FRESH = 1e-3  # the last correction, against the largest correction, if its matrix is to serve for the tangent
 REUSE = 0.02  # a costly factorisation is kept within this share of the largest correction
 SLOW = 0.15  # unless the corrections shrink by less than this factor
-SETTLED = 1e-6  # a refinement that changes a tangent by less is the last
+TANGENT_SETTLED = 1e-6  # a refinement that changes a tangent by less is the last
 UNSETTLED = 1e-2  # and by more, shows that the factorisation is too stale
 NEAR_CRITICAL = 0.05  # a margin that fell by this factor in one step is worth computing precisely
+UNCHANGED = 1e-12  # a relative change that is round-off
+NOISE_SHARE = 0.1  # of the largest correction: round-off must stay well inside it
+NEAR_ARC = 0.1  # of an arc's length: a state farther from it is on another path
+ALONG_ARC = 0.3  # radians: and so is one whose tangent is turned by more
 
 
 class Rejected(Exception):
@@ -133,12 +137,12 @@ class Corrector:
             before, point = point, linearization.advance(increment)
             if iteration == 1:
                 # Strains and multipliers may have moved although the unknowns that count did not.
-                done = size < EXACT and np.allclose(before, point, rtol=1e-12, atol=0)
+                done = size < EXACT and np.allclose(before, point, rtol=UNCHANGED, atol=0)
             elif stale and size > SLOW * last and size > PRECISE_TOLERANCE:
                 done, stale = False, math.inf
                 self.counters.reusing &= size < last
             elif size > last / 2:
-                done = size < min(NOISE_LIMIT, max(0.1 * max_correction, PRECISE_TOLERANCE))
+                done = size < min(NOISE_LIMIT, max(NOISE_SHARE * max_correction, PRECISE_TOLERANCE))
                 if not done and iteration > 2:
                     break
             elif precise:
@@ -184,7 +188,7 @@ class Corrector:
                 return self.correct(found.point, normal, metric, max_correction, spectrum, precise)[
                     0
                 ], found.iterations
-            if change < SETTLED:
+            if change < TANGENT_SETTLED:
                 break
         tangent = self.symmetrised(tangent)
         length = metric.norm(tangent[:, 0])
@@ -200,8 +204,8 @@ class Corrector:
         """The precise sample at `t`, which must lie close to the arc, and run along it."""
         # A neutral mode takes its sign from `near`, and must take it from behind.
         near = (arc.left if t < 0.5 or self.floor else arc.right).spectrum
-        sample, _ = self.correct(arc.point(t), arc.normal, arc.metric, 0.1 * arc.length, near, True)
-        if arc.metric.angle(sample.tangent, arc.tangent(t)) > 0.3:
+        sample, _ = self.correct(arc.point(t), arc.normal, arc.metric, NEAR_ARC * arc.length, near, True)
+        if arc.metric.angle(sample.tangent, arc.tangent(t)) > ALONG_ARC:
             raise Rejected
         return sample
 

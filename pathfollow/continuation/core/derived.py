@@ -8,6 +8,7 @@ from pathfollow.continuation.core.stability import Stability
 from pathfollow.continuation.core.system import System
 
 STRAYED = 1e-5  # of the largest move
+LEAST_MOVE = 1e-2  # of the natural scale: beside the anchor every move is small
 
 
 class _Derived(System):
@@ -72,7 +73,7 @@ class AnchoredSystem(_Derived):
     def strays(self, point: Array) -> bool:
         """Whether a spring is stretched here, as on a true cone none is."""
         stretch = np.abs(self.base.difference(point, self.anchor)[:-1] / self.scales)
-        return bool(stretch[self.springs != 0].max() > STRAYED * max(stretch.max(), 1e-2))
+        return bool(stretch[self.springs != 0].max() > STRAYED * max(stretch.max(), LEAST_MOVE))
 
     def linearize(self, point: Array) -> Linearization:
         return _AnchoredLinearization(self, point)

@@ -12,13 +12,14 @@ from pathfollow.continuation.core.points import Critical, PathPoint
 from pathfollow.continuation.core.system import Symmetry, System
 
 UNMOVED = 1e-6  # of the natural scales
+ROUND_OFF = 1e-12  # of the natural scale
 
 
 def moves(system: System, symmetry: Symmetry, point: Array, origin: Array) -> bool:
     """Whether the symmetry moves the point, given an `origin` that it leaves in place."""
     offset = system.difference(point, origin)
     change = (symmetry.matrix @ offset - offset)[:-1] / system.scales
-    return bool(np.abs(change).max() > UNMOVED * np.abs(offset[:-1] / system.scales).max() + 1e-12)
+    return bool(np.abs(change).max() > UNMOVED * np.abs(offset[:-1] / system.scales).max() + ROUND_OFF)
 
 
 class Subspace(NamedTuple):

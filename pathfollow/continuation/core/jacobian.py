@@ -17,6 +17,9 @@ WHOLE_SIZE = 300  # up to here every eigenvalue is computed
 TRACKED, MOST_TRACKED = 16, 200  # of a larger system's
 ON_THE_AXIS = 1e-9  # of the largest eigenvalue
 NULL = 1e-6  # a singular value this small, against the largest entry, is zero
+MIRRORED = ON_THE_AXIS**0.75  # looser, since eigenvalues that nearly meet lose digits
+ARNOLDI_TOLERANCE = 1e-12  # critical points are located from these eigenvalues
+SAME_MODULUS = 1e-6  # as the two of a complex pair have
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +52,7 @@ class ComplexSpectrum(Spectrum):
 def is_mirrored(values: Array) -> bool:
     """Whether the eigenvalues are symmetric about the imaginary axis, as those of an undamped system are."""
     real = np.sort(values.real)
-    return bool(np.abs(real + real[::-1]).max() <= ON_THE_AXIS**0.75 * np.abs(values).max())
+    return bool(np.abs(real + real[::-1]).max() <= MIRRORED * np.abs(values).max())
 
 
 def _mirrored_margins(values: Array) -> Array:
@@ -76,10 +79,10 @@ def eigenpairs(matrix: General, factorization: Factorization, near: Spectrum | N
     reach, count = 2 * np.abs(known[known.real < 0]).max(initial=0), max(TRACKED, len(known))
     inverse = LinearOperator((size, size), matvec=factorization.solve, dtype=float)
     while True:
-        inverses, vectors = eigs(inverse, count, v0=np.sin(np.arange(size) ** 2 + 1.0), tol=1e-12)
+        inverses, vectors = eigs(inverse, count, v0=np.sin(np.arange(size) ** 2 + 1.0), tol=ARNOLDI_TOLERANCE)
         values = 1 / inverses
         # The window must keep what is known to be unstable well inside, and hold no half of a pair.
-        inside = np.abs(values) < (1 - 1e-6) * np.abs(values).max()
+        inside = np.abs(values) < (1 - SAME_MODULUS) * np.abs(values).max()
         if (
             np.abs(values).max() > max(reach, 2 * np.abs(values[values.real < 0]).max(initial=0))
             or 2 * count > MOST_TRACKED

@@ -78,7 +78,7 @@ class ZeroTouch:
 class JoinPoint:
     """A sample whose tangent points away from ground that is already covered.
 
-    a continuation that arrives against that tangent ends there, at the point `source` if there is one.
+    A continuation that arrives against that tangent ends there, at the point `source` if there is one.
     """
 
     sample: PathPoint

@@ -18,6 +18,7 @@ STEERING_ERROR = 0.07  # a vector this good gives its eigenvalue to 0.5 %, which
 PRECISE_ERROR = 1e-3  # and this good, to 1e-6; beside a critical point one more sweep makes it exact
 SHARP_ERROR = 0.03  # a poorer vector would spoil its Rayleigh quotient
 USABLE_ERROR = 0.25
+AT_FLOOR = 0.99  # a margin that was set to the floor comes back a little smaller
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Spectrum:
             return self
         neutral, margins = np.abs(self.stability_margins) < floor, self.stability_margins.copy()
         was_negative = (
-            np.count_nonzero(self.carried_to(near)[neutral] < -0.99 * floor)
+            np.count_nonzero(self.carried_to(near)[neutral] < -AT_FLOOR * floor)
             if near and near.modes.size
             else 0
         )

@@ -13,6 +13,7 @@ from pathfollow.continuation.core.points import PathPoint
 SAG_SAFETY = 2.5  # a parabola's sag is trusted only to within this factor
 BULGE_SAFETY = 1.5  # and a bulge away from zero may be the first half of an S
 RESOLVED = 1e-3  # of the least parameter rate that has a sign
+QUARTERS = 0.25, 0.75  # of a step: where a margin's course is sampled between the ends
 
 Measure = Callable[[PathPoint], float]
 Neighbour = tuple[float, PathPoint]  # a third sample, by its position t along the arc
@@ -109,7 +110,7 @@ def _curvatures(start: float, end: float, others: list[tuple[float, float]]) -> 
         (place, c) for place, value in others if math.isfinite(c := _curvature(start, end, place, value))
     ]
     yield from (curvature for place, curvature in known[:2] if abs(place - 0.5) < 2 or place == known[0][0])
-    for t in (0.25, 0.75):
+    for t in QUARTERS:
         column = [curvature for _, curvature in known]
         for order in range(1, len(known)):  # Neville's scheme
             column = [

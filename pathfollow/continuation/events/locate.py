@@ -20,6 +20,7 @@ from pathfollow.continuation.events.invariant import VANISHED, checked_point, ch
 TOLERANCE = 1e-11  # in the path's metric
 AT_THE_TURN = 0.02  # a parameter rate this small, against that at the bracket's ends, is zero
 FEW = 4  # crossings: a larger cluster is located only as far as it is asked for
+EXACT_PLACE = 1e-13  # of an arc: its cubic's own root costs nothing to find to round-off
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,10 @@ def _in_order(
     turn = None
     if any(crossing.turn for crossing in found):
         turn = bracketed_root(
-            partial(_parameter_rate_on, arc), _parameter_rate_on(arc, 0), _parameter_rate_on(arc, 1), 1e-13
+            partial(_parameter_rate_on, arc),
+            _parameter_rate_on(arc, 0),
+            _parameter_rate_on(arc, 1),
+            EXACT_PLACE,
         )
 
     @cache

@@ -22,6 +22,13 @@ NEIGHBOURS = 4
 APART = 0.2  # of an arc
 MAX_CUTS = 4000
 BISECT_EVERY = 4  # interpolation crawls towards a multiple root
+# Shares of a bracket. Round ones are avoided, since a model's singular points often lie at them.
+LEAST_CUT, OFF_VERTEX, MIDDLE = 0.15, 0.031, 0.493
+CLEAR_OF_NOISE, WIDEST_GAP = 30, 0.25  # times a margin's round-off, and at most this share
+TIGHT = 0.2  # a standoff this large leaves no room for another cut
+RETREATS = 1, 2.1, 4.3  # standoffs, tried in turn while the corrector fails
+WORTH_HALVING = 0.05  # a bracket is halved only while the standoff is smaller
+ON_THE_ROOT = 0.05  # of the margin expected at the standoff: with less, the cut has landed on the crossing
 
 
 def resolve(
@@ -57,7 +64,9 @@ def resolve(
         elif (t := possible_double_crossing(arc, neighbours, system.level)) is not None:
             if arc.length > CLOSEST_CROSSINGS:
                 # Off the vertex, which may be an exactly singular point.
-                pending.append(corrector.correct_on_arc(arc, min(max(t, 0.15), 0.85) + 0.031))
+                pending.append(
+                    corrector.correct_on_arc(arc, min(max(t, LEAST_CUT), 1 - LEAST_CUT) + OFF_VERTEX)
+                )
                 continue
             if not touched and right.spectrum.nearest < TOUCHING * outer_margin:
                 touched = True
@@ -116,15 +125,18 @@ def _close_in(
     change = abs(crossing.measure(arc.right) - crossing.measure(arc.left))
     if root is not None and not crossing.turn:
         # Keep out of the zone where the assembled matrix cannot tell the eigenvalue's sign.
-        gap = max(gap, min(30 * max(arc.left.spectrum.noise, arc.right.spectrum.noise) / change, 0.25))
+        gap = max(
+            gap,
+            min(CLEAR_OF_NOISE * max(arc.left.spectrum.noise, arc.right.spectrum.noise) / change, WIDEST_GAP),
+        )
     if root is None:
-        return corrector.correct_on_arc(arc, 0.493) if arc.length > LEAST_STANDOFF else None
-    if gap >= 0.2 or max(root, 1 - root) < 3 * gap:
+        return corrector.correct_on_arc(arc, MIDDLE) if arc.length > LEAST_STANDOFF else None
+    if gap >= TIGHT or max(root, 1 - root) < 3 * gap:
         return None
     side = -1 if root > 0.5 else 1
-    places = [root + side * gap * factor for factor in (1, 2.1, 4.3)]
+    places = [root + side * gap * factor for factor in RETREATS]
     sample = None
-    for t in [0.493, *places] if bisect and gap < 0.05 else places:
+    for t in [MIDDLE, *places] if bisect and gap < WORTH_HALVING else places:
         if not 0 < t < 1:
             break
         try:
@@ -132,7 +144,7 @@ def _close_in(
         except Rejected:
             continue
         value = abs(crossing.measure(sample))
-        if math.isnan(value) or value > 0.05 * gap * change:
+        if math.isnan(value) or value > ON_THE_ROOT * gap * change:
             break
     if sample is None:
         raise Rejected

@@ -7,7 +7,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc, hermite_roots
-from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.corrector import NEAR_ARC, Corrector, Rejected
 from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.roots import bracketed_root
 from pathfollow.continuation.events.invariant import checked_sample
@@ -15,7 +15,7 @@ from pathfollow.continuation.events.invariant import checked_sample
 Monitor = Callable[[Array], Array]
 """Maps rows of points to rows of quantities."""
 
-NUDGE = 1e-5  # of an arc, for central differences
+ARC_NUDGE = 1e-5  # of an arc, for central differences
 SLIDE = 1e-7  # this far along the tangent, the path's curvature is below round-off
 REACHED = 1e-12  # of the change over an arc
 TIGHT = 2e-2  # an arc this short, beside a critical point, is as good as a solution
@@ -48,11 +48,11 @@ def read_arcs(monitor: Monitor, arcs: list[Arc]) -> Array:
 def _read(monitor: Monitor, arcs: list[Arc]) -> Array:
     rows = []
     for arc in arcs:
-        start, end = NUDGE * arc.speeds[0] * arc.left.rate, NUDGE * arc.speeds[1] * arc.right.rate
+        start, end = ARC_NUDGE * arc.speeds[0] * arc.left.rate, ARC_NUDGE * arc.speeds[1] * arc.right.rate
         first, last = arc.left.point, arc.right.point
         rows += [first, last, first + start, last + end, first - start, last - end]
     values = monitor(np.array(rows)).reshape(len(arcs), 6, -1)
-    slopes = (values[:, 2:4] - values[:, 4:6]) / (2 * NUDGE)
+    slopes = (values[:, 2:4] - values[:, 4:6]) / (2 * ARC_NUDGE)
     return np.concatenate([values[:, :2], slopes], axis=1).transpose(0, 2, 1)
 
 
@@ -95,7 +95,7 @@ def _by_newton(
         sample = checked_sample(corrector, corrector.probe(arc, t, arc.left.spectrum), arc)
     for _ in range(8):
         rate = sample.rate / metric.norm(sample.tangent)
-        nudge = NUDGE * arc.length
+        nudge = ARC_NUDGE * arc.length
         value, ahead, behind = monitor(sample.point + np.outer([0, nudge, -nudge], rate))[:, column]
         distance = 0.0 if value == target else (target - value) * 2 * nudge / (ahead - behind)
         if not abs(distance) < arc.length:
@@ -105,5 +105,5 @@ def _by_newton(
             if monitor is parameter_monitor:
                 point[-1] = target
             return replace(sample, point=point)
-        sample, _ = corrector.correct(point, arc.normal, metric, 0.1 * arc.length, sample.spectrum, True)
+        sample, _ = corrector.correct(point, arc.normal, metric, NEAR_ARC * arc.length, sample.spectrum, True)
     raise Rejected

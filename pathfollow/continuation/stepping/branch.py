@@ -21,6 +21,10 @@ RUNAWAY = 1e9  # times an unknown's natural scale
 FAR_OUT, DECAYING = 3.0, 6  # natural scales, and samples: the least that show an asymptote
 ON_THE_EDGE = 1e-10  # a point this close to the end of the range, in the path's metric, is inside
 STEPS_ACROSS = 12  # the fewest steps in which the range may be crossed
+MOVED_ON = 1e3  # times the least parameter rate that has a sign
+STALLED_AT_EDGE = (
+    1e-6  # of the parameter's scale: a path that stalls this near the range's end has reached it
+)
 
 
 @dataclass(eq=False)
@@ -118,7 +122,7 @@ def _on_asymptote(branch: TracedBranch) -> bool:
         ).point
     except Rejected:
         return True
-    return bool(abs(beyond[-1] - last.parameter) < 1e3 * system.level * metric.parameter_scale)
+    return bool(abs(beyond[-1] - last.parameter) < MOVED_ON * system.level * metric.parameter_scale)
 
 
 def record(
@@ -135,7 +139,7 @@ def record(
     except (Stalled, Rejected) as stall:
         last = branch.samples[-1]
         edge = min(abs(last.parameter - end) for end in limits.span_of(branch))
-        at_edge = edge < 1e-6 * last.metric.parameter_scale and len(branch.samples) > 1
+        at_edge = edge < STALLED_AT_EDGE * last.metric.parameter_scale and len(branch.samples) > 1
         branch.end = "range" if at_edge else "domain" if stall.outside_domain else "stalled"
     except KeyboardInterrupt:
         branch.end = "interrupted"

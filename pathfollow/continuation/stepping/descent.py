@@ -4,15 +4,20 @@ import math
 
 import numpy as np
 
-from pathfollow.arrays import Array
+from pathfollow.arrays import TINY, Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.derived import AnchoredSystem
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.stepping.start import hold_parameter
 
 LONGEST_MOVE = 0.2  # in the given metric: short enough not to step over a valley
-NUDGE = 0.01
+OFF_SADDLE = 0.01  # the push along an unstable mode
 MAX_MOVES = 300
+LEAST_CORRECTION = 1e-6  # that Newton's method is allowed, however small the last move
+AIMED_MOVE, SOFTENING = (
+    0.4 * LONGEST_MOVE,
+    4.0,
+)  # the springs are softened towards this move, by at most this factor
 
 
 def descend(
@@ -41,10 +46,10 @@ def descend(
             return None
         metric = metric.including(system.difference(point, metric.origin))
         if move <= 0.5 * last:
-            point, stable = _come_to_rest(corrector, point, metric, max(move, 1e-6))
+            point, stable = _come_to_rest(corrector, point, metric, max(move, LEAST_CORRECTION))
             if stable:
                 return point
-        stiffness, last = stiffness / min(4.0, math.sqrt(0.4 * LONGEST_MOVE / (move or 1e-9))), move
+        stiffness, last = stiffness / min(SOFTENING, math.sqrt(AIMED_MOVE / (move or TINY))), move
     return None
 
 
@@ -61,4 +66,4 @@ def _come_to_rest(
     if not spectrum.unstable:
         return found.point, True
     mode = np.append(spectrum.modes[:, 0], 0)
-    return found.linearization.advance(NUDGE * mode / metric.norm(mode)), False
+    return found.linearization.advance(OFF_SADDLE * mode / metric.norm(mode)), False

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pathfollow.arrays import TINY
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.metric import Metric
@@ -33,6 +34,7 @@ OVERSHOOT = 1.5  # of the way to a foreseen zero, so that the step brackets it
 JOIN_REACH, JOIN_WIDTH = 1.1, 0.05  # of a step: how far along and beside it a join point is worth a solve
 FINEST_PARAMETER_STEP = 8  # times shorter than the first
 REMEMBERED = 12  # samples, from which an eigenvalue's course is foreseen
+ON_THE_END = 1e-9  # of a step: a join point at its start belongs to the step before
 
 PathEvent = PathPoint | Critical | ZeroTouch | JoinPoint
 
@@ -126,7 +128,7 @@ def _take_step(
 def _next_step(arc: Arc, iterations: int, retrying: bool) -> float:
     """As long as the bend and Newton's effort allow, but not far past the next eigenvalue's zero."""
     factor = min(
-        AIMED_BEND / (arc.bend or 1e-9),
+        AIMED_BEND / (arc.bend or TINY),
         GROWTH if iterations <= 3 else 4 / iterations,
         1 if retrying else math.inf,
         # Shrinking steps would creep up on a multiple root for ever.
@@ -144,7 +146,7 @@ def _first_join(corrector: Corrector, arc: Arc, joins: Sequence[JoinPoint]) -> t
             continue
         offset = system.difference(join.sample.point, arc.left.point)
         t = float(offset @ arc.normal) / arc.length**2
-        if not 1e-9 < t <= 1 + 1e-9 or join.sample.tangent @ arc.normal >= 0:
+        if not ON_THE_END < t <= 1 + ON_THE_END or join.sample.tangent @ arc.normal >= 0:
             continue
         if metric.norm(offset - arc.offset(t)) > JOIN_WIDTH * arc.length:
             continue

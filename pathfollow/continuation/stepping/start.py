@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pathfollow.arrays import Array
+from pathfollow.arrays import TINY, Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.derived import Homotopy
 from pathfollow.continuation.core.linearization import Linearization
@@ -23,6 +23,15 @@ STILL = 1e-6  # unknowns that move this much less than a support give no scale
 PILOT_TRIES = 14
 RESOLVABLE = 1e-6  # a parameter scale below this share of the parameter means a singular start
 BACK_OFF = 1e-3  # how far behind a singular start the continuation begins, in natural scales
+NEWTON_REACH = 0.2  # of the natural scales: a longer correction may have passed a nearer equilibrium
+FAR_BACK = 1e6  # a ramp may turn back round a fold before it arrives
+UNMOVED = 1e-3  # of the natural scales: so small a move sets no scale for the parameter
+RANGE_ROUND_OFF = 1e-14
+PASSED_CRITICAL = (
+    3.0  # the least change of a margin that is assumed once the pilot has passed a critical point
+)
+MOST_SHRINKING, MOST_GROWTH = 1e-4, 1e6  # of the scale in one pilot, whose estimate is only linear
+LARGEST_SCALE = 1e30  # beyond any units: the parameter changes nothing
 
 
 def natural_metric(system: System, point: Array, parameter_scale: float = 1.0) -> Metric:
@@ -51,7 +60,7 @@ def equilibrium_near(corrector: Corrector, guess: Array) -> Array:
         return guess
     metric, fixed = natural_metric(system, guess), hold_parameter(system)
     try:
-        return corrector.converge(guess, fixed, metric, 0.2, True).point
+        return corrector.converge(guess, fixed, metric, NEWTON_REACH, True).point
     except Rejected:
         pass
     helper = Corrector(Homotopy(system, unbalanced, guess[-1]), corrector.counters)
@@ -72,7 +81,7 @@ def ramp(corrector: Corrector, point: Array, direction: int = 1) -> TracedBranch
     """Follow the path from `point` until its parameter reaches 1."""
     first = first_sample(corrector, point, 1.0, direction)
     branch = TracedBranch(corrector, [first])
-    record(branch, continue_path(corrector, first), Limits(span=(-1e6, 1.0), stop_after=20))
+    record(branch, continue_path(corrector, first), Limits(span=(-FAR_BACK, 1.0), stop_after=20))
     if branch.end == "interrupted":
         raise KeyboardInterrupt
     return branch
@@ -117,30 +126,32 @@ def _parameter_scale(
     system = corrector.system
     speed = float(np.abs(tangent[:-1] / system.scales).max())
     scale = min(width, FIRST_MOVE / speed if speed else math.inf)
-    unlimited = not speed * min(scale, 1e300) > 1e-3 and width == math.inf
+    unlimited = not speed * min(scale, 1 / TINY) > UNMOVED and width == math.inf
     scale = 1.0 if unlimited else scale
-    if width == math.inf and system.driven_scale < STILL / (speed or 1e-300):
+    if width == math.inf and system.driven_scale < STILL / (speed or TINY):
         scale, unlimited = FIRST_MOVE * system.driven_scale, False
     for _ in range(PILOT_TRIES):
-        if scale < max(RESOLVABLE * abs(linearization.point[-1]), 1e-14 * width if width < math.inf else 0):
+        if scale < max(
+            RESOLVABLE * abs(linearization.point[-1]), RANGE_ROUND_OFF * width if width < math.inf else 0
+        ):
             return None
         try:
             trial = corrector.factorize(linearization.advance(PILOT_SHARE * scale * tangent))
             ahead = system.stability.spectrum(*trial, spectrum, False)
             indices = (spectrum.unstable, spectrum.unstable - 1)
             changes = [
-                abs(ahead.ordered_margin(index) / (spectrum.ordered_margin(index) or 1e-300) - 1)
+                abs(ahead.ordered_margin(index) / (spectrum.ordered_margin(index) or TINY) - 1)
                 for index in indices
             ]
             change = max((change for change in changes if not math.isnan(change)), default=0.0)
             if ahead.unstable != spectrum.unstable:
-                change = max(change, 3.0)
+                change = max(change, PASSED_CRITICAL)
         except Rejected:
             change = 1.0
         if change > 2 * PILOT_SHARE:
-            scale, unlimited = scale * max(PILOT_SHARE / change, 1e-4), False
-        elif unlimited and change < PILOT_SHARE / 10 and scale < 1e30:
-            scale *= min(PILOT_SHARE / (change or 1e-9), 1e6)
+            scale, unlimited = scale * max(PILOT_SHARE / change, MOST_SHRINKING), False
+        elif unlimited and change < PILOT_SHARE / 10 and scale < LARGEST_SCALE:
+            scale *= min(PILOT_SHARE / (change or TINY), MOST_GROWTH)
         else:
             return scale
     return None

@@ -16,7 +16,7 @@ from pathfollow.structure.mesh.assembly import State
 
 LARGEST_STRAIN = 0.5  # a factor that strains the material more is an artefact of the linearisation
 LARGEST_MOVE = 1e6  # times the structure's size: a factor beyond comes from round-off in the forces
-SETTLED = 1e-10
+FORCES_SETTLED = 1e-10  # the relative change at which second-order theory's iteration ends
 MAX_ITERATIONS = 100
 
 
@@ -53,7 +53,7 @@ class LinearTheory:
             change, size = (
                 np.abs(each / self.mesh.sizes)[MOVING].max() for each in (solution - before, solution)
             )
-            if change <= SETTLED * size or last <= change <= 1e-6 * size:
+            if change <= FORCES_SETTLED * size or last <= change <= 1e-6 * size:
                 return solution, geometric
             last = change
         raise SolveError(

@@ -21,7 +21,7 @@ from pathfollow.structure.mesh.assembly import Assembly, State
 from pathfollow.structure.mesh.configuration import Configuration, in_global_axes
 from pathfollow.structure.mesh.mesh import MeshData
 
-NUDGE = 1e-5  # of a dimension's scale, for central differences
+DIMENSION_NUDGE = 1e-5  # of a dimension's scale, for central differences
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ class StructureLinearization(Linearization):
 
     def _slope_by_dimension(self) -> Array:
         system, point = self.system, self.point
-        step = NUDGE * system.nudge(point[-1])
+        step = DIMENSION_NUDGE * system.nudge(point[-1])
         load_states = system.load_state(point[-1] + step), system.load_state(point[-1] - step)
         ahead, behind = (system.state(point, load_state) for load_state in load_states)
         self._strain_rate = (ahead.strains() - behind.strains()) / (2 * step)
