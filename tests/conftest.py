@@ -1,6 +1,9 @@
+import logging
 import os
 import subprocess
 import sys
+import traceback
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -14,6 +17,24 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 @pytest.fixture(scope="session", autouse=True)
 def private_kernel_cache(tmp_path_factory):
     os.environ.setdefault("PATHFOLLOW_CACHE", str(tmp_path_factory.mktemp("kernels")))
+
+
+@pytest.fixture(autouse=True)
+def engine_bugs_are_raised():
+    """A branch that fails ends with a warning. Under test, only an error from the test's own functions may."""
+
+    class Raising(logging.Handler):
+        def emit(self, record):
+            _, error, trace = record.exc_info
+            folder = Path(__file__).parent
+            if not any(folder in Path(frame.filename).parents for frame in traceback.extract_tb(trace)):
+                raise error
+
+    logger, handler = logging.getLogger("pathfollow"), Raising()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    yield
+    logger.removeHandler(handler)
 
 
 @pytest.fixture

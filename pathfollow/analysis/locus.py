@@ -7,7 +7,7 @@ from typing import Unpack
 
 import numpy as np
 
-from pathfollow.analysis.diagram.audit import audit
+from pathfollow.analysis.diagram.audit import unfinished
 from pathfollow.analysis.diagram.builder import DiagramBuilder, branch_arrays
 from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.progress import Progress
@@ -69,9 +69,7 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
     numbers = {branch: number for number, branch in enumerate(explorer.graph.branches, 1)}
     for branch, number in numbers.items():
         warnings += _overtaken(branch, number, settings.parameter) if problem.conservative else []
-        warnings += [
-            text for text in audit([branch], branch.end, number, settings.parameter) if "unfinished" in text
-        ]
+        warnings += unfinished([branch], branch.end, number, settings.parameter)
     monitor = curve.monitor(names)
     return Locus(
         title=model.name,
@@ -109,10 +107,7 @@ def _second_settings(model: Model, table: dict, first: str) -> TraceSettings:
         raise InputError(
             "locus: for a structure, trace the load, and make the dimension the second parameter."
         )
-    try:
-        return read_settings(model, {key: table.get(key, {}) for key in ("parameter", "range", "at")})
-    except InputError as error:
-        raise InputError(str(error).replace("trace.", "locus.", 1)) from None
+    return read_settings(model, {key: table.get(key, {}) for key in ("parameter", "range", "at")}, "locus")
 
 
 def _chosen(ids: dict[Critical, str], wanted: str | None) -> tuple[str, Critical]:

@@ -80,7 +80,7 @@ class Model(ABC):
     def __post_init__(self) -> None:
         with located(self.source):
             for entry in fields(self):
-                if not entry.metadata:
+                if entry.metadata != RAW:
                     table = checked(getattr(self, entry.name), hints(type(self))[entry.name], entry.name)
                     object.__setattr__(self, entry.name, table)
             self._check()

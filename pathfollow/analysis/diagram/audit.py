@@ -38,6 +38,11 @@ def audit(segments: Sequence[TracedBranch], end: End, number: int, name: str) ->
                 f"branch {number} was followed as one of a cone, but its neutral mode is not exactly so: "
                 f"from {name} = {sample.parameter:g} on, it takes a force to hold it there."
             )
+    yield from unfinished(segments, end, number, name)
+
+
+def unfinished(segments: Sequence[TracedBranch], end: End, number: int, name: str) -> Iterator[str]:
     if end in (*UNFINISHED, "budget"):
         cause = f" ({segments[-1].failure})" if segments[-1].failure else ""
-        yield f"branch {number} is unfinished: at {name} = {states[-1][0].parameter:g} it {END_MEANINGS[end]}{cause}."
+        last = segments[-1].samples[-1].parameter
+        yield f"branch {number} is unfinished: at {name} = {last:g} it {END_MEANINGS[end]}{cause}."

@@ -119,8 +119,8 @@ class CycleBranchBuilder:
         segments = self.family.segments
         unfollowed = [
             f"the orbits that branch off at {id} are not followed."
-            for id in self.ids.values()
-            if id.startswith("BP")
+            for point, id in self.ids.items()
+            if cycle_kind(point) == "bifurcation"
         ]
         name = orbits_of(segments[0]).parameter
         warnings = [*audit(segments, self.family.end, self.number, name), *unfollowed]

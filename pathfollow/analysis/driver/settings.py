@@ -49,49 +49,49 @@ class TraceSettings:
         return self.span[1] - self.span[0]
 
 
-def read_settings(model: Model, options: Mapping[str, Any]) -> TraceSettings:
-    """The model's [trace] table, with `options` laid over it."""
-    given: dict[str, Any] = checked(dict(options), TraceTable, "trace")
+def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace") -> TraceSettings:
+    """The model's [trace] table, with `options` laid over it. Messages call the settings `place`."""
+    given: dict[str, Any] = checked(dict(options), TraceTable, place)
     table: dict[str, Any] = dict(model.trace)
-    parameter = choose_parameter(model, given.get("parameter"))
+    parameter = choose_parameter(model, given.get("parameter"), place)
     if parameter != table.get("parameter", model.default_parameter or parameter):
         # What the file says of its own parameter does not hold for another.
         table = {key: value for key, value in table.items() if key not in ("range", "direction", "at")}
     table |= given
     from_rest = parameter == model.default_parameter
-    start = 0.0 if from_rest else model._constants.value(parameter, "trace.parameter")
+    start = 0.0 if from_rest else model._constants.value(parameter, f"{place}.parameter")
     span, warnings = NO_RANGE, []
     if "range" in table:
-        asked = _interval(model, table["range"], "trace.range")
+        asked = _interval(model, table["range"], f"{place}.range")
         span = min(asked[0], start), max(asked[1], start)
         if span != asked:
             warnings.append(f"the range was widened to take in the start, {parameter} = {start:g}.")
     elif not (from_rest or "stop_after" in table or "bounds" in table):
         raise InputError(
-            f"trace: say between which values {parameter} varies, with range = [low, high] or --range."
+            f"{place}: say between which values {parameter} varies, with range = [low, high] or --range."
         )
-    with located("trace.direction"):
+    with located(f"{place}.direction"):
         usual = ("down" if span[1] == 0 else "up") if from_rest else "both"
         direction = keyword(table.get("direction", usual), DIRECTIONS, "direction")
     directions = tuple(way for way in DIRECTIONS[direction] if start != span[way > 0])
     if not directions:
         raise InputError(
-            f"trace.direction: {parameter} starts at that end of its range. Turn it round, or widen the range."
+            f"{place}.direction: {parameter} starts at that end of its range. Turn it round, or widen the range."
         )
     for key, least in {"stop_after": 1, "depth": 0, "max_branches": 0}.items():
         if table.get(key, least) < least:
-            raise InputError(f"trace.{key}: it is {table[key]}. Give {least} or more.")
+            raise InputError(f"{place}.{key}: it is {table[key]}. Give {least} or more.")
     return TraceSettings(
         parameter=parameter,
         span=span,
         directions=directions,
         watch=list(dict.fromkeys(listed(table.get("watch", [])))),
         bounds={
-            name: _interval(model, ends, f"trace.bounds.{name}")
+            name: _interval(model, ends, f"{place}.bounds.{name}")
             for name, ends in _flat(table.get("bounds", {}))
         },
         at=[
-            (name, model._constants.value(value, f"trace.at.{name}"))
+            (name, model._constants.value(value, f"{place}.at.{name}"))
             for name, values in _flat(table.get("at", {}))
             for value in listed(values)
         ],
@@ -107,14 +107,14 @@ def read_settings(model: Model, options: Mapping[str, Any]) -> TraceSettings:
     )
 
 
-def choose_parameter(model: Model, given: str | None = None) -> str:
+def choose_parameter(model: Model, given: str | None = None, place: str = "trace") -> str:
     names = model._parameter_names
     name = given or model.trace.get("parameter") or model.default_parameter
     if name is None and len(names) != 1:
         mend = f"Choose from: {', '.join(names)}." if names else "Add one to [parameters] first."
         raise InputError(f'trace: say what varies, with parameter = "NAME" or --parameter. {mend}')
     if name is not None and name not in names:
-        with located("trace.parameter"):
+        with located(f"{place}.parameter"):
             raise unknown("parameter", name, names)
     return name or names[0]
 

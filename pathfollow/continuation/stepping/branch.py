@@ -1,5 +1,6 @@
 """Recording a continuation as one branch, until a limit ends it."""
 
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -146,6 +147,7 @@ def record(
     except MemoryError:
         branch.end, branch.failure = "failed", "the memory ran out"
     except Exception as error:  # from a user's function, say: reported with the branch
+        logging.getLogger("pathfollow").info("a branch failed", exc_info=True)
         branch.end, branch.failure = "failed", f"{type(error).__name__}: {error}"
     return True
 

@@ -47,11 +47,28 @@ ELEMENTS = {
     "angle spring 3": (SPACE, {"springs": [{"angle": ["A", "B", "C"], "k": 2}]}, 1),
     "kink spring": (IN_LINE, {"springs": [{"angle": ["A", "B", "C"], "k": 2}]}, 2),
 }
+BEAM = {"beams": [{**AB, "divisions": 1}]}
+# These hold a node to the ground, a constraint or a load, so a rigid motion or the rank tells nothing of them.
+OTHERS = {
+    "link": (SPACE, {"links": [{"nodes": ["A", "B"]}]}, None),
+    "hinge": (
+        SPACE,
+        {"beams": [{**AB, "divisions": 1, "hinges": "B"}, {**AB, "nodes": ["B", "C"], "divisions": 1}]},
+        None,
+    ),
+    "ground spring": (PLANE, {"springs": [{"node": "A", "dof": "ux", "energy": "cosh(s)"}]}, None),
+    "turn spring": (PLANE, {"springs": [{"angle": ["A", "B"], "k": 2}]}, None),
+    "twist spring": (SPACE, {**BEAM, "springs": [{"node": "A", "dof": "ry", "k": 20}]}, None),
+    "plane beam load": (PLANE, {**BEAM, "loads": [{"member": ["A", "B"], "qx": 30, "qy": -50}]}, None),
+    "space beam load": (SPACE, {**BEAM, "loads": [{"member": ["A", "B"], "qx": 30, "qz": -50}]}, None),
+    "moment": (SPACE, {**BEAM, "loads": [{"node": "B", "mx": 30, "mz": -50}]}, None),
+    "load arm": (SPACE, {**BEAM, "loads": [{"node": "B", "fz": -50, "height": 0.4}]}, None),
+}
 
 
 @pytest.fixture(params=ELEMENTS)
 def element(request):
-    nodes, table, rank = ELEMENTS[request.param]
+    nodes, table, rank = (ELEMENTS | OTHERS)[request.param]
     problem = pf.Structure(nodes=nodes, sections=SECTIONS, **table)._problem("load", (0, 1))
 
     def state(freedoms):
@@ -65,6 +82,7 @@ def element(request):
     return problem, state, rank
 
 
+@pytest.mark.parametrize("element", [*ELEMENTS, *OTHERS], indirect=True)
 def test_the_derivatives_agree_with_differences(element):
     problem, state, _ = element
     here, step = np.random.default_rng(1).uniform(-1, 1, (2, problem.mesh.total)) * [[0.2], [1e-5]]

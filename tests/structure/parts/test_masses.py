@@ -48,3 +48,10 @@ def test_a_mass_neither_weighs_nor_holds():
 def test_a_negative_mass_is_refused():
     with pytest.raises(pf.InputError, match=r"masses\[1\].m: it is negative"):
         replace(cantilever(), masses=[{"node": "B", "m": -1}])
+
+
+def test_its_table_is_checked_and_saved_like_any_other(tmp_path):
+    with pytest.raises(pf.InputError, match="masses.*'mass'"):
+        replace(cantilever(), masses=[{"node": "B", "mass": 1}])
+    (tmp_path / "saved.toml").write_text(pf.convert(cantilever()))
+    assert pf.load(tmp_path / "saved.toml").masses == cantilever().masses
