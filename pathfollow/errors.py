@@ -6,11 +6,29 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """The model or a setting is wrong. The message names the place, the cause and the mend."""
+    """The model or a setting is wrong. The message names the place, the cause and the mend.
+
+    Examples
+    --------
+    >>> try:
+    ...     pf.load("shallow-arch", alpa=0.2)
+    ... except pf.InputError as error:
+    ...     print("Did you mean 'alpha'?" in str(error))
+    True
+    """
 
 
 class SolveError(RuntimeError):
-    """The input is sound, but not even a first equilibrium could be found."""
+    """The input is sound, but not even a first equilibrium could be found.
+
+    Examples
+    --------
+    >>> try:
+    ...     pf.trace(pf.ODE(equations={"x": "r + x^2"}, parameters={"r": 1}), range=[1, 2])
+    ... except pf.SolveError as error:
+    ...     print("no equilibrium" in str(error))
+    True
+    """
 
 
 @contextmanager

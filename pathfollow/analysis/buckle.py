@@ -30,10 +30,25 @@ UNLOADED = 1e-6  # of the largest compression
 
 @public_analysis
 def buckle(model: Model, *, modes: int = 3, parameter: str | None = None) -> Buckling:
-    """The lowest linear buckling factors, with their modes.
+    """Find the lowest linear buckling factors, with their modes.
 
-    For an energy, these are the values of `parameter` at which the Hessian, linearised along the
-    path's tangent at the start, is singular.
+    Parameters
+    ----------
+    model : Structure, Energy or Ritz
+    modes : int
+        How many to find.
+    parameter : str, optional
+        For an energy. The factors are its values at which the Hessian, linearised along the path's tangent at the
+        start, is singular.
+
+    Returns
+    -------
+    Buckling
+
+    Examples
+    --------
+    >>> [round(factor, 1) for factor in pf.buckle(pf.load("column-pinned"), modes=2).factors]  # π², 4π²
+    [9.9, 39.5]
     """
     if not (isinstance(modes, int | np.integer) and 1 <= modes <= MOST_MODES):
         raise InputError(f"modes: it is {modes}. Give a whole number from 1 to {MOST_MODES}.")

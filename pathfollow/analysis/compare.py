@@ -30,7 +30,22 @@ SECOND_ORDER_SHARES = 1 - np.linspace(1, 0.1, 28) ** 2
 def compare(model: Model, *, progress: Progress | None = None, **options: Unpack[TraceTable]) -> Comparison:
     """Set linear buckling and the linear displacements beside the path that `trace` finds.
 
-    The settings are those of `trace`. The load grows, and no branch is followed, unless they say otherwise.
+    Parameters
+    ----------
+    model : Structure or Energy
+    progress : callable, optional
+        Called after each step with the number of steps and the parameter's value.
+    **options
+        Those of `trace`. The load grows, and no branch is followed, unless they say otherwise.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> round(pf.compare(pf.load("column-pinned")).ratio, 3)  # a straight column buckles where linear theory says
+    1.0
     """
     given = {key: value for key, value in options.items() if value is not None}
     if isinstance(model, Structure):

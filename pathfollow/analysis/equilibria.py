@@ -25,7 +25,23 @@ DECISIVE = 1e-4  # of the largest such slope
 
 @public_analysis
 def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = None) -> Equilibria:
-    """Find and classify the fixed points of an ODE or an energy. `box` overrides the model's [equilibria] box."""
+    """Find and classify the fixed points of an ODE or an energy.
+
+    Parameters
+    ----------
+    model : ODE or Energy
+    box : dict, optional
+        [low, high] for each variable. It overrides the model's [equilibria] box.
+
+    Returns
+    -------
+    Equilibria
+
+    Examples
+    --------
+    >>> len(pf.equilibria(pf.load("pitchfork", r=1), box={"x": [-2, 2]}).equilibria)  # x = 0 and ±1
+    3
+    """
     problem = variables_problem(model, "equilibria")
     limits = read_box(model, problem, box)
     search = RootSearch(problem.derivatives, *(np.append(side, 0) for side in limits.T))

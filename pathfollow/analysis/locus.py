@@ -37,8 +37,24 @@ FARTHEST = 30  # times the first parameter's scale
 def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[LocusTable]) -> Locus:
     """Follow a limit point, bifurcation or Hopf point of the model's trace in a second parameter.
 
-    The settings are the keys of the model's [locus] table, and override it. The point is by
-    default the first that the trace meets.
+    Parameters
+    ----------
+    model : Model
+    progress : callable, optional
+        Called after each step with the number of steps and the parameter's value.
+    **options
+        Keys of the [locus] table, which override the model's: the second `parameter` and its `range`; the `point`,
+        such as "LP1", which is by default the first that the trace meets; and values to solve `at`.
+
+    Returns
+    -------
+    Locus
+
+    Examples
+    --------
+    >>> curve = pf.locus(pf.load("bar-on-a-spring"), parameter="a", range=[0.5, 2], at={"a": 1.5})
+    >>> round(curve.marks[0].values["P"], 6)  # k a²/L
+    2.25
     """
     started, counters = time.perf_counter(), WorkCounters(on_step=progress)
     given = checked(dict(options), LocusTable, "locus")

@@ -39,10 +39,33 @@ def sensitivity(
     imperfection: str | None = None,
     progress: Progress | None = None,
 ) -> Sensitivity:
-    """Trace the perfect system, and imperfect ones of either sign up to `amplitude`.
+    """Trace the perfect system, and imperfect ones of either sign.
 
-    `imperfection` names a parameter that is zero in the perfect system. Without it, a structure
-    takes the shape in its [imperfection] table, or its first buckling mode.
+    Parameters
+    ----------
+    model : Structure or Energy
+    amplitude : float or str, optional
+        The largest imperfection.
+    imperfection : str, optional
+        A parameter that is zero in the perfect system. Without it, a structure takes the shape in its
+        [imperfection] table, or its first buckling mode.
+    progress : callable, optional
+        Called after each step with the number of steps and the parameter's value.
+
+    Returns
+    -------
+    Sensitivity
+
+    Examples
+    --------
+    >>> bar = pf.Energy(
+    ...     energy="(sin(x) - sin(e))^2/2 + P*cos(x)",
+    ...     variables={"x": "e"},
+    ...     parameters={"P": 0, "e": 0},
+    ...     trace={"parameter": "P", "range": [0, 2]},
+    ... )
+    >>> round(pf.sensitivity(bar, imperfection="e", amplitude=0.01).exponent, 1)  # Koiter's two-thirds law
+    0.7
     """
     name, size, model = _amplitude(model, imperfection, amplitude)
     counters, perfect = WorkCounters(on_step=progress), model.with_parameters(**{name: 0})

@@ -38,11 +38,25 @@ MOST_CURVES = 6
 
 @public_analysis
 def show(model: Model, *, matrices: bool = False, state: Mapping[str, Number] | None = None) -> Outline:
-    """Check a model and describe it. A mechanism is reported in the result, so that it can be drawn.
+    """Check a model and describe it.
 
-    `matrices` adds those of the stiffness method, with one element to a member unless `divisions`
-    is given, and the Hessian. That is taken at the equilibrium for the model's parameters, or at
-    the `state` whose variables or freedoms are given.
+    Parameters
+    ----------
+    model : Model
+    matrices : bool
+        Add those of the stiffness method, with one element to a member unless `divisions` is given, and the Hessian.
+    state : dict, optional
+        The variables or freedoms at which to take the Hessian. By default, the equilibrium for the model's parameters.
+
+    Returns
+    -------
+    Outline
+        A mechanism is reported in it, not raised, so that it can be drawn.
+
+    Examples
+    --------
+    >>> pf.show(pf.load("two-bar-truss")).kind
+    'a plane structure'
     """
     values = {name: model._constants.value(value, f"state.{name}") for name, value in (state or {}).items()}
     wanted = matrices or bool(values)

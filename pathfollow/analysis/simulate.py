@@ -43,9 +43,32 @@ def simulate(
 ) -> History:
     """Integrate an ODE, or the motion of an energy; without `kinetic`, its overdamped motion.
 
-    `start` overrides starting values. `ramp={"P": [0, 2, 0]}` takes a parameter steadily through
-    those values. `disturbance` is the size of the taps that the system gets now and then, against
-    its natural scales: by default 1e-4 if it starts at rest, where it could otherwise stay for ever.
+    Parameters
+    ----------
+    model : ODE or Energy
+    time : float, optional
+        How long to run. By default it is chosen from the system's own time scales.
+    start : dict, optional
+        Starting values that override the model's.
+    ramp : dict, optional
+        {"P": [0, 2, 0]} takes a parameter steadily through those values.
+    watch : str or list of str, optional
+        The variables and definitions to report.
+    disturbance : float, optional
+        The size of small perturbations, against the natural scales, that let the system leave an unstable
+        equilibrium. By default 1e-4 if it starts at rest.
+    progress : callable, optional
+        Called with the number of steps and the time.
+
+    Returns
+    -------
+    History
+
+    Examples
+    --------
+    >>> history = pf.simulate(pf.ODE(equations={"x": "-x"}), start={"x": 1}, time=1)
+    >>> round(float(history.values["x"][-1]), 4)  # 1/e
+    0.3679
     """
     name, levels = _ramp(model, ramp or {})
     problem = variables_problem(model, "simulate", name, (min(levels), max(levels)))

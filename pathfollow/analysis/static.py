@@ -51,10 +51,26 @@ class _Reach:
 
 @public_analysis
 def static(model: Model, *, theory: str = "linear", progress: Progress | None = None) -> Statics:
-    """The state of a structure at load = 1, by "linear", "second-order" or "nonlinear" theory.
+    """Find a structure's displacements and forces at load = 1.
 
-    The nonlinear path is always followed up to the load, to tell whether the structure is still
-    stable there. Nonlinear theory stops where it is not.
+    The nonlinear path is always followed up to the load, to tell whether the structure is still stable there.
+
+    Parameters
+    ----------
+    model : Structure
+    theory : str
+        "linear", "second-order" or "nonlinear". The last stops where stability is lost.
+    progress : callable, optional
+        Called after each step with the number of steps and the parameter's value.
+
+    Returns
+    -------
+    Statics
+
+    Examples
+    --------
+    >>> round(pf.static(pf.load("two-span-beam")).reactions["B"]["fy"], 6)  # 5qL/4
+    75.0
     """
     if not isinstance(model, Structure):
         raise InputError(

@@ -64,13 +64,35 @@ def sweep(
     journal: str | PathLike[str] | None = None,
     progress: Callable[[int, float], None] | None = None,
 ) -> Sweep:
-    """Find the first loss of stability for each of many runs.
+    """Find the first loss of stability in each of many runs.
 
-    The runs are every combination of the values `over` and the rows of `cases`; or `random` mixtures
-    of buckling modes, each of the given `amplitude`. They are spread over `workers` processes (by
-    default, every core), or over the Dask cluster whose `scheduler` address is given. Each is added
-    to the `journal` file as it ends, and the same sweep resumes from there. `progress` is told how
-    many runs are done, and how many there are. A case may have a `label`, which names its rows.
+    Parameters
+    ----------
+    model : Model
+    over : dict, optional
+        Values for parameters. Every combination is run, with every case.
+    cases : list of dict, optional
+        Sets of parameters. A case may have a `label`, which names its rows.
+    random, amplitude, seed : int, float, int
+        Run instead so many random mixtures of buckling modes, each of that amplitude.
+    workers : int, optional
+        How many processes to use. By default, every core.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead.
+    journal : str or path, optional
+        Each run is added to this file as it ends, and the same sweep resumes from there.
+    progress : callable, optional
+        Called with how many runs are done, and how many there are.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
+    >>> result = pf.sweep(pf.load("bar-on-a-spring"), over={"k": [0.5, 1.5]}, workers=1)
+    >>> [round(run.critical.parameter, 6) for run in result.runs]  # k a²/L
+    [0.5, 1.5]
     """
     parameter = read_settings(model, {}).parameter
     if bool(random) == bool(over or cases) or (workers is not None and workers < 1):

@@ -21,11 +21,26 @@ def trace(
 ) -> Diagram:
     """Follow the equilibrium paths of a model, and locate and classify their critical points.
 
-    The settings are the keys of the model's [trace] table, and override it. `progress` is called
-    after each step with the number of steps and the parameter's value. `announce` is called with a
-    sentence as soon as the first loss of stability is known. If the run is interrupted or a path
-    cannot be finished, the diagram holds what was traced, and `finished` is false.
+    Parameters
+    ----------
+    model : Model
+    progress : callable, optional
+        Called after each step with the number of steps and the parameter's value.
+    announce : callable, optional
+        Called with a sentence as soon as the first loss of stability is known.
+    **options
+        Keys of the [trace] table, which override the model's: `parameter`, `range`, `direction`, `watch`, `bounds`,
+        `at`, `stop_after`, `depth`, `max_branches`, `jumps`, `disconnected` and `cycles`. See docs/models.md.
 
-        diagram = pathfollow.trace(pathfollow.load("lee-frame"), announce=print)
+    Returns
+    -------
+    Diagram
+        If the run is interrupted or a path cannot be finished, it holds what was traced, and `finished` is false.
+
+    Examples
+    --------
+    >>> diagram = pf.trace(pf.load("shallow-arch"), range=[0, 0.2])
+    >>> diagram.critical.type, round(diagram.critical.parameter, 4)
+    ('limit', 0.1106)
     """
     return traced(model, read_settings(model, options), WorkCounters(on_step=progress), announce)[1]

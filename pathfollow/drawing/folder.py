@@ -23,9 +23,27 @@ FORMATS = ("png", "svg", "pdf", "gif", "vtu")
 
 
 def save(result: Result, folder: str | PathLike[str], formats: Sequence[str] = ()) -> list[Path]:
-    """Write the result as JSON, text and a page, its tables as CSV and its figures as PNG. Returns the paths.
+    """Write a result as JSON, text and a page, its tables as CSV and its figures as PNG.
 
-    `formats` adds any of "svg" and "pdf" for the figures, "gif" for an animation, and "vtu" for ParaView.
+    Parameters
+    ----------
+    result : Result
+        That of any analysis.
+    folder : str or path
+        It is made if need be.
+    formats : sequence of str
+        Any of "svg" and "pdf" for the figures, "gif" for an animation, and "vtu" for ParaView.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Examples
+    --------
+    >>> paths = pf.save(pf.buckle(pf.load("column-pinned")), "column")
+    >>> "buckle.json" in [path.name for path in paths]
+    True
     """
     with located("formats"):
         chosen = {
@@ -65,5 +83,26 @@ def for_notebook(result: Result) -> str:
 def report(
     saved: str | PathLike[str], folder: str | PathLike[str] | None = None, formats: Sequence[str] = ()
 ) -> list[Path]:
-    """Redraw everything from a saved result, without solving again; by default, into the folder that it is in."""
+    """Redraw everything from a saved result, without solving again.
+
+    Parameters
+    ----------
+    saved : str or path
+        The JSON file that a command or `save` wrote.
+    folder : str or path, optional
+        By default, the one that the file is in.
+    formats : sequence of str
+        Any of "svg" and "pdf" for the figures, "gif" for an animation, and "vtu" for ParaView.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Examples
+    --------
+    >>> _ = pf.save(pf.buckle(pf.load("column-pinned")), "column")
+    >>> any(path.suffix == ".svg" for path in pf.report("column/buckle.json", formats=["svg"]))
+    True
+    """
     return save(load_result(saved), folder or Path(saved).parent, formats)

@@ -12,7 +12,18 @@ SYSTEMS = _PACKAGE / "systems" if (_PACKAGE / "systems").is_dir() else _PACKAGE.
 
 
 def examples() -> dict[str, str]:
-    """The title of each ready model, by the name that `load` takes."""
+    """List the ready models.
+
+    Returns
+    -------
+    dict
+        Each one's title, by the name that `load` takes.
+
+    Examples
+    --------
+    >>> pf.examples()["lee-frame"]
+    'Lee frame'
+    """
     paths = sorted(SYSTEMS.glob("*.toml"), key=lambda path: path.stem)
     return {path.stem: tomli.loads(path.read_text(encoding="utf-8"))["title"] for path in paths}
 

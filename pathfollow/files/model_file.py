@@ -22,12 +22,24 @@ KINDS: dict[str, type[Model]] = {kind.kind: kind for kind in (Structure, Energy,
 
 
 def load(model: str | PathLike[str], /, **parameters: Number) -> Model:
-    """Read a TOML, Abaqus .inp or XPPAUT .ode file, or a ready model by its name. Keywords override its parameters.
+    """Read a model.
 
-    For a deck, `dialect` is "abaqus" or "calculix", and `step` is the number of the step to analyse. By
-    default the deck tells the first, and each analysis takes the step that fits it.
+    Parameters
+    ----------
+    model : str or path
+        A TOML, Abaqus or CalculiX .inp, or XPPAUT .ode file; or the name of a ready model.
+    **parameters : float or str
+        Values or formulas that override its parameters. For a deck, `dialect` is "abaqus" or "calculix", and
+        `step` is the step to analyse. By default the deck tells the first, and each analysis takes the step that fits it.
 
-        model = pathfollow.load("shallow-arch", k=2)
+    Returns
+    -------
+    Structure, Energy, ODE or Ritz
+
+    Examples
+    --------
+    >>> pf.load("shallow-arch", k=2).parameters["k"]
+    2.0
     """
     path = Path(model)
     if not path.is_file() and path.name == str(model) and not path.suffix:
@@ -49,7 +61,23 @@ def load(model: str | PathLike[str], /, **parameters: Number) -> Model:
 
 
 def convert(model: Model) -> str:
-    """The model as the text of a TOML file, which gives the same results."""
+    """Write a model as TOML, which gives the same results.
+
+    Parameters
+    ----------
+    model : Model
+        Any but one made of Python functions.
+
+    Returns
+    -------
+    str
+        The text of the file.
+
+    Examples
+    --------
+    >>> 'kind = "ode"' in pf.convert(pf.ODE(equations={"x": "r - x^2"}, parameters={"r": 1}))
+    True
+    """
     import tomli_w
 
     if type(model) not in KINDS.values():

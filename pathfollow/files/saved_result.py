@@ -38,7 +38,24 @@ RESULTS = {
 
 
 def load_result(path: str | PathLike[str]) -> Result:
-    """The result in a JSON file that a command or `save` wrote."""
+    """Read a saved result, of this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The JSON file that a command or `save` wrote.
+
+    Returns
+    -------
+    Result
+        Of the class that the analysis returned.
+
+    Examples
+    --------
+    >>> _ = pf.save(pf.buckle(pf.load("column-pinned")), "column")
+    >>> round(pf.load_result("column/buckle.json").factors[0], 2)
+    9.87
+    """
     with located(str(path)):
         try:
             table = msgspec.json.decode(read_text(Path(path)), type=dict)

@@ -22,10 +22,31 @@ from pathfollow.problems.variables import Assembled, VariablesProblem
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Energy(FormulaModel):
-    """A system whose equilibria make `energy` stationary; at a minimum they are stable.
+    """A system whose equilibria make an energy stationary. At a minimum they are stable.
 
-    `kinetic` and Rayleigh's `dissipation` are formulas that may use each variable's rate, such as
-    x_dot. They give the equations of motion, which decide stability where the energy cannot.
+    Parameters
+    ----------
+    energy : str
+        The total potential, as a formula of the variables and the parameters.
+    kinetic, dissipation : str, optional
+        The kinetic energy and Rayleigh's function, which may use each variable's rate, such as x_dot. They
+        give the equations of motion, which decide stability where the energy cannot.
+    forces : dict, optional
+        Generalised forces that have no potential, by variable.
+    variables : dict
+        A first guess for each unknown.
+    definitions : dict
+        Named formulas, which may be watched.
+    equilibria : dict
+        The `box` in which `equilibria` searches.
+    title, parameters, trace, locus, source
+        As in every model: see `Structure`.
+
+    Examples
+    --------
+    >>> bar = pf.Energy(energy="3*x^2/2 - P*(1 - cos(x))", variables={"x": 0}, parameters={"P": 0})
+    >>> round(pf.trace(bar, range=[0, 4]).critical.parameter, 6)
+    3.0
     """
 
     energy: str

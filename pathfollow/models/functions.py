@@ -18,9 +18,31 @@ from pathfollow.problems.variables import Assembled, VariablesProblem
 class EnergyFunctions(CallableModel):
     """A conservative system in Python. Each function takes the array `x` and the dict `parameters`.
 
-    `variables` is a first guess: a dict by name, or an array, whose entries are then x[0], x[1], ...
-    `hessian` returns a dense array or any SciPy sparse matrix; without it, the gradient is differenced.
-    `definitions` holds more functions, whose values may be watched.
+    Parameters
+    ----------
+    energy, gradient : callable
+        The total potential, and its derivatives with respect to x.
+    hessian : callable, optional
+        It returns a dense array or any SciPy sparse matrix. Without it, the gradient is differenced.
+    variables : dict or array
+        A first guess. An array's entries are named x[0], x[1], ...
+    definitions : dict
+        More such functions, whose values may be watched.
+    equilibria : dict
+        The `box` in which `equilibria` searches.
+    title, parameters, trace, locus, source
+        As in every model: see `Structure`.
+
+    Examples
+    --------
+    >>> well = pf.EnergyFunctions(
+    ...     energy=lambda x, p: x[0] ** 4 / 4 + (2 - p["P"]) * x[0] ** 2 / 2,
+    ...     gradient=lambda x, p: x**3 + (2 - p["P"]) * x,
+    ...     variables={"x": 0},
+    ...     parameters={"P": 0},
+    ... )
+    >>> round(pf.trace(well, range=[0, 3]).critical.parameter, 5)
+    2.0
     """
 
     energy: Function = field(metadata=RAW)

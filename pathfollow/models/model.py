@@ -90,10 +90,11 @@ class Model(ABC):
 
     @property
     def name(self) -> str:
+        """What results call it: its title, or else its file."""
         return self.title or PurePath(self.source).name or f"The {self.kind}"
 
     def with_parameters(self, /, **values: Number) -> Self:
-        """The same model with other values for some of its parameters."""
+        """The same model with other values or formulas for some parameters, as in `with_parameters(k=2)`."""
         values = self._respelt(values)
         with located(self.source):
             self._check_parameters(values)

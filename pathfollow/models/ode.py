@@ -20,7 +20,27 @@ from pathfollow.problems.flow import FlowProblem
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ODE(FormulaModel):
-    """`equations` maps each variable to its rate of change. A variable without a guess starts at 0."""
+    """A set of first-order differential equations, as formulas.
+
+    Parameters
+    ----------
+    equations : dict
+        Each variable's rate of change. A variable without a guess starts at 0.
+    variables : dict
+        A first guess for each unknown.
+    definitions : dict
+        Named formulas, which may be watched.
+    equilibria : dict
+        The `box` in which `equilibria` searches.
+    title, parameters, trace, locus, source
+        As in every model: see `Structure`.
+
+    Examples
+    --------
+    >>> fold = pf.ODE(equations={"x": "r - 2 - x^2"}, variables={"x": 1}, parameters={"r": 3})
+    >>> round(pf.trace(fold, range=[0, 4]).critical.parameter, 6)
+    2.0
+    """
 
     equations: dict[str, Number]
 

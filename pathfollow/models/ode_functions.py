@@ -17,10 +17,28 @@ from pathfollow.problems.flow import FlowProblem
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ODEFunctions(CallableModel):
-    """y′ = equations(y, parameters), where `y` is an array and `parameters` a dict.
+    """y′ = equations(y, parameters) in Python, where `y` is an array and `parameters` a dict.
 
-    `jacobian` returns a dense array or any SciPy sparse matrix; without it, the equations are
-    differenced. `variables` and `definitions` are as in EnergyFunctions.
+    Parameters
+    ----------
+    equations : callable
+        It returns the array of rates.
+    jacobian : callable, optional
+        It returns a dense array or any SciPy sparse matrix. Without it, the equations are differenced.
+    variables : dict or array
+        A first guess. An array's entries are named x[0], x[1], ...
+    definitions : dict
+        More such functions, whose values may be watched.
+    equilibria : dict
+        The `box` in which `equilibria` searches.
+    title, parameters, trace, locus, source
+        As in every model: see `Structure`.
+
+    Examples
+    --------
+    >>> fold = pf.ODEFunctions(equations=lambda y, p: p["r"] - 2 - y**2, variables={"y": 1}, parameters={"r": 3})
+    >>> round(pf.trace(fold, range=[0, 4]).critical.parameter, 5)
+    2.0
     """
 
     equations: Function = field(metadata=RAW)

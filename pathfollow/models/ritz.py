@@ -25,10 +25,29 @@ Profile = float | str | list[list[Number]]
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Ritz(Model):
-    """(EI w″)″ + λ (axial w′)′ + foundation w = 0 on 0 ≤ x ≤ length, with the given `ends`.
+    """A column for `buckle`: (EI w″)″ + λ (axial w′)′ + foundation w = 0 on 0 ≤ x ≤ length.
 
-    Without `trial` functions, terms are added until the loads converge. `linear_elements` asks
-    instead for that many two-node elements on the second-order equation EI w″ + λ axial w = 0.
+    Parameters
+    ----------
+    length : float or str
+    EI, axial, foundation : float, str or list
+        Each a formula of x, or pieces [up to x, formula]. `axial` is the compression for a unit load.
+    ends : list of str
+        Two of "pinned", "fixed", "free" and "guided".
+    trial : list of str, optional
+        Trial functions of x. Without them, terms are added until the loads converge.
+    method : str
+        "ritz" or "galerkin".
+    linear_elements : int, optional
+        Use instead this many two-node elements on the second-order equation EI w″ + λ axial w = 0.
+    title, parameters, trace, locus, source
+        As in every model: see `Structure`.
+
+    Examples
+    --------
+    >>> column = pf.Ritz(length=1, EI=1, ends=["pinned", "pinned"], trial=["x*(1 - x)"])
+    >>> round(pf.buckle(column).factors[0], 6)  # Rayleigh's estimate of π²
+    12.0
     """
 
     length: Number

@@ -73,11 +73,28 @@ class Trial:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Buckling(Result):
-    """The lowest positive `factors`, each repeated by its multiplicity, and their `modes`.
+    """What `buckle` returns.
 
-    `reversed` is the negative factor nearest zero, where it is nearer than any positive one.
-    `searched_to` is the factor beyond which none was sought, where fewer were found than asked for.
-    `convergence` pairs a number of terms with the lowest factor that they give.
+    Attributes
+    ----------
+    factors : list of float
+        The lowest positive ones, each repeated by its multiplicity.
+    modes : list of dict
+        Each factor's mode, by node or by variable.
+    reversed : float or None
+        The negative factor nearest zero, where it is nearer than any positive one.
+    searched_to : float or None
+        The factor beyond which none was sought, where fewer were found than asked for.
+    effective_lengths : list of EffectiveLength
+    member_buckling : MemberBuckling or None
+        Where a bar first reaches its own Euler load.
+    trials, convergence : list or None
+        For a Ritz column: each trial function's own load, and the lowest factor for each number of terms.
+
+    Examples
+    --------
+    >>> round(pf.buckle(pf.load("column-cantilever")).effective_lengths[0].factor, 3)
+    2.0
     """
 
     parameter: str = "load"

@@ -14,9 +14,25 @@ LINEAR_ENOUGH = 0.05
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison(Result):
-    """`critical` is where stability is first lost, and `ratio` its load over `linear_buckling`.
+    """What `compare` returns.
 
-    Up to the load `linear_up_to`, no linear displacement is out by 5 % of the largest true one.
+    Attributes
+    ----------
+    critical : Point or None
+        Where stability is first lost.
+    linear_buckling, ratio : float or None
+        The linear buckling load, and the critical load over it.
+    linear_up_to : float
+        Up to this load, no linear displacement is out by 5 % of the largest true one.
+    verdict : str
+    linear, second_order : Response
+        The watched quantities by those theories.
+    nonlinear : Diagram
+
+    Examples
+    --------
+    >>> pf.compare(pf.load("two-bar-truss")).ratio < 0.5  # it snaps long before linear theory says
+    True
     """
 
     linear_buckling: float | None

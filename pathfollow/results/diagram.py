@@ -37,9 +37,34 @@ MOST_NAMED = 2  # quantities, in a sentence
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Diagram(Result):
-    """Equilibrium paths in one `parameter`, with their stability and critical points.
+    """What `trace` returns: equilibrium paths in one parameter. Its attributes are the keys of its JSON.
 
-    `snap_backs` are the states where the displacement that works with the load turns back.
+    Attributes
+    ----------
+    parameter : str
+        The name of what varies.
+    branches : list of Branch
+        Each path's `parameter`, watched `values` and count of `unstable` modes at every step, and why it ends.
+    points : list of Point
+        The critical points, each with its `id`, `type`, `parameter` and `values`.
+    marks, snap_backs : list of Mark
+        The states asked for with `at`, and those where the displacement under the load turns back.
+    unfollowed : list of Unfollowed
+        The points whose branches were left, and why.
+    linear_buckling : float or None
+    sway_doubled : Sway or None
+        Where the largest movement of the buckling mode is twice its linear value.
+    member_buckling : MemberBuckling or None
+        Where a bar first reaches its own Euler load.
+    warnings : list of str
+
+    docs/results.md has the rest.
+
+    Examples
+    --------
+    >>> diagram = pf.trace(pf.load("bar-on-a-spring"))
+    >>> diagram.point("BP1").character, diagram.finished
+    ('stable-symmetric', True)
     """
 
     parameter: str
@@ -69,10 +94,12 @@ class Diagram(Result):
 
     @property
     def finished(self) -> bool:
+        """False if the run was interrupted, or a path could not be followed to its end."""
         return not self.interrupted and all(branch.end not in UNFINISHED for branch in self.branches)
 
     @property
     def watch(self) -> list[str]:
+        """The names of the quantities that each branch reports."""
         return list(self.branches[0].values)
 
     @property
@@ -359,9 +386,22 @@ class Diagram(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Locus(Diagram):
-    """The point `followed`, as `parameter` varies. The first of the values is the parameter of its trace.
+    """What `locus` returns: a `Diagram` of one critical point, as a second parameter varies.
 
-    The unstable counts leave the critical mode out: where they are zero, the locus is the boundary of stability.
+    Attributes
+    ----------
+    followed : str
+        The point's id in the trace.
+    parameter : str
+        The second parameter. The first of each branch's values is the parameter of the trace.
+    branches : list of Branch
+        Their unstable counts leave the critical mode out: where they are zero, the locus is the boundary of stability.
+
+    Examples
+    --------
+    >>> curve = pf.locus(pf.load("bar-on-a-spring"), parameter="k", range=[0.5, 2])
+    >>> curve.followed, curve.parameter, curve.watch[0]
+    ('BP1', 'k', 'P')
     """
 
     followed: str

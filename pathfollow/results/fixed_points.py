@@ -43,7 +43,22 @@ class Portrait:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Equilibria(Result):
-    """`conserved` holds the totals that the equations conserve, at the values that were kept."""
+    """What `equilibria` returns.
+
+    Attributes
+    ----------
+    equilibria : list of FixedPoint
+        Each with its `values`, `type`, `stability` and `eigenvalues`.
+    box : dict
+        Where they were sought.
+    conserved : dict
+        The totals that the equations conserve, at the values that were kept.
+
+    Examples
+    --------
+    >>> sorted(each.stability for each in pf.equilibria(pf.load("pitchfork", r=1)).equilibria)
+    ['stable', 'stable', 'unstable']
+    """
 
     box: dict[str, list[float]]
     equilibria: list[FixedPoint]

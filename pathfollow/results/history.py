@@ -12,7 +12,24 @@ from pathfollow.results.result import Result
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class History(Result):
-    """`values` and the ramped parameter, at each `time`."""
+    """What `simulate` returns.
+
+    Attributes
+    ----------
+    time : ndarray
+    values, ramp : dict of ndarray
+        The watched quantities and the ramped parameter, at each time.
+    disturbance : float
+        The size of the perturbations that were given.
+    overdamped, complete : bool
+        Whether inertia was left out, and whether the run reached its end.
+
+    Examples
+    --------
+    >>> history = pf.simulate(pf.ODE(equations={"x": "-x"}), start={"x": 1}, time=2)
+    >>> float(history.time[-1]), history.finished
+    (2.0, True)
+    """
 
     time: Array
     values: dict[str, Array]

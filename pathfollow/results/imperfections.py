@@ -40,7 +40,30 @@ class WorstShape:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sensitivity(Result):
-    """For small imperfections the loss of load goes as their amplitude to the power `exponent`."""
+    """What `sensitivity` returns.
+
+    Attributes
+    ----------
+    perfect : Diagram
+    runs : list of Imperfect
+        For each `amplitude`, the `collapse` load and Koiter's estimate of it.
+    exponent : float or None
+        For small imperfections the loss of load goes as their amplitude to this power.
+    worst : WorstShape or None
+        The mixture of buckling modes that lowers the load most.
+
+    Examples
+    --------
+    >>> bar = pf.Energy(
+    ...     energy="(sin(x) - sin(e))^2/2 + P*cos(x)",
+    ...     variables={"x": "e"},
+    ...     parameters={"P": 0, "e": 0},
+    ...     trace={"parameter": "P", "range": [0, 2]},
+    ... )
+    >>> result = pf.sensitivity(bar, imperfection="e", amplitude=0.01)
+    >>> round(result.runs[-1].collapse, 4)  # (1 − sin(e)^(2/3))^(3/2)
+    0.9312
+    """
 
     imperfection: str
     perfect: Diagram

@@ -48,7 +48,23 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outline(Result):
-    """If the structure is a `mechanism`, that names the node and direction, and `motion` is its shape."""
+    """What `show` returns.
+
+    Attributes
+    ----------
+    kind : str
+    contents, parameters, notes
+        What the model holds, its parameters' values, and remarks on it.
+    mechanism, motion
+        If the structure is a mechanism: the node and direction that are free, and the shape of that motion.
+    matrices : dict or None
+        Labelled matrices by name, which NumPy takes as arrays.
+
+    Examples
+    --------
+    >>> pf.show(pf.load("two-bar-truss")).mechanism is None
+    True
+    """
 
     kind: str
     contents: list[str]

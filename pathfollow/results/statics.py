@@ -77,10 +77,27 @@ class FaceForces:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Statics(Result):
-    """The state at the factor `load`.
+    """What `static` returns: the state at the factor `load`.
 
-    Whatever the theory, `stable` says that the nonlinear path reaches this load without losing
-    stability, and `critical_load` is where it loses it otherwise.
+    Attributes
+    ----------
+    displacements, reactions : dict
+        By node, and then by freedom.
+    members, springs, shells : list
+        The forces in each.
+    stable : bool
+        Whatever the theory, whether the nonlinear path reaches this load without losing stability.
+    critical_load : float or None
+        Where it loses it otherwise.
+    linear_buckling : float or None
+    member_buckling : MemberBuckling or None
+        Where a bar first reaches its own Euler load.
+
+    Examples
+    --------
+    >>> state = pf.static(pf.load("two-span-beam"))
+    >>> state.stable, round(state.reactions["A"]["fy"], 6)  # 3qL/8
+    (True, 22.5)
     """
 
     theory: str

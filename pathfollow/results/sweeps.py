@@ -53,6 +53,24 @@ class KnockDown:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sweep(Result):
+    """What `sweep` returns.
+
+    Attributes
+    ----------
+    runs : list of Run
+        Each with its `set` of parameters, and its `critical` point or its `error`.
+    planned : int
+        How many runs were asked for. With fewer done, `finished` is false.
+    knock_down : KnockDown or None
+        For a random sweep, the statistics of the collapse loads.
+
+    Examples
+    --------
+    >>> result = pf.sweep(pf.load("bar-on-a-spring"), cases=[{"k": 1.5, "label": "stiff"}], workers=1)
+    >>> result.runs[0].label, result.runs[0].critical.type
+    ('stiff', 'bifurcation')
+    """
+
     parameter: str
     planned: int
     runs: list[Run]

@@ -19,9 +19,45 @@ from pathfollow.structure.mesh.mesh import Mesh, choose_divisions
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Structure(Model):
-    """Nodes with two coordinates make a plane structure; with three, one in space.
+    """A structure of beams, bars, rigid links, springs and shells.
 
+    The arguments are the tables of a model file, whose keys are in docs/models.md. A number may be a formula.
     The parameter `load` multiplies every load and prescribed movement that is not `constant`.
+
+    Parameters
+    ----------
+    nodes : dict
+        Each node's coordinates: two for a plane structure, three for one in space.
+    groups, surfaces : dict
+        Named lists of nodes, lines or faces; and shells given by a formula.
+    sections : dict
+        Each section's constants, such as E, A and I.
+    beams, bars, links, springs, shells, masses : list of dict
+        What joins the nodes, and what rides on them.
+    supports : dict
+        By node: "pinned", "fixed", a list of freedoms, or their movements.
+    loads : list of dict
+        On nodes, members or surfaces.
+    imperfection : dict
+        A buckling mode, and the amplitude with which it is added to the shape.
+    parameters : dict
+        Named numbers for the formulas.
+    trace, locus : dict
+        Default settings for those analyses.
+    title, source : str
+        What results call it, and the file that messages name.
+
+    Examples
+    --------
+    >>> post = pf.Structure(
+    ...     nodes={"foot": [0, 0], "head": [0, 1]},
+    ...     sections={"s": {"E": 1, "A": 1e6, "I": 1}},
+    ...     beams=[{"nodes": ["foot", "head"], "section": "s"}],
+    ...     supports={"foot": "fixed"},
+    ...     loads=[{"node": "head", "fy": -1}],
+    ... )
+    >>> round(pf.buckle(post).factors[0], 3)  # π²/4
+    2.467
     """
 
     nodes: dict[str, list[Number]] = field(default_factory=dict)

@@ -19,7 +19,7 @@ from pathfollow.files.examples import SYSTEMS
 from pathfollow.files.schema import model_schema
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 SCHEMA = json.loads((ROOT / "docs/model.schema.json").read_text(encoding="utf-8"))
 
 
@@ -57,3 +57,11 @@ def test_the_schema_is_current_and_fits_the_ready_models():
 def test_every_public_name_is_in_the_manual():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     assert [name for name in pf.__all__ if not re.search(rf"`(pf\.)?{name}[`(]", text)] == []
+
+
+def test_the_architecture_names_files_that_exist():
+    names = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text(encoding="utf-8"))
+    assert names
+    assert [
+        name for name in names if not any((ROOT / top / name).exists() for top in ("", "pathfollow"))
+    ] == []

@@ -117,7 +117,17 @@ class Corrector:
     def converge(
         self, point: Array, normal: Array, metric: Metric, max_correction: float, precise: bool
     ) -> Converged:
-        """Correct `point` within the plane of `normal`, moving no farther than `max_correction`."""
+        """Solve F(u, λ) = 0 by Newton's method, with each update held to normal · update = 0.
+
+        Parameters
+        ----------
+        point, normal : ndarray
+            The predicted point, and the normal of the arc-length constraint. The entry for λ is last.
+        metric, max_correction : Metric, float
+            The norm of an update, and the sum of those norms beyond which `Rejected` is raised.
+        precise : bool
+            Use the tighter tolerance that locating a critical point needs.
+        """
         point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):

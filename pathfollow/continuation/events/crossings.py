@@ -65,7 +65,7 @@ def crossings(left: PathPoint, right: PathPoint, level: float) -> list[Crossing]
 
 
 def possible_double_crossing(arc: Arc, neighbours: Sequence[Neighbour], level: float) -> float | None:
-    """Where a quantity of one sign at both ends may yet touch zero between them; None if none may."""
+    """The t in (0, 1) where a stability margin or dλ/ds may cross zero twice within the step, or None."""
     left, right = arc.left, arc.right
     parabolas = []
     for measure in (partial(_ordered_margin, left.unstable), partial(_ordered_margin, left.unstable - 1)):

@@ -23,7 +23,10 @@ ROTOR = 13  # the numbers that describe a finite rotation; see `rotations`
 
 @dataclass(frozen=True)
 class Element(ABC):
-    """In the formulas, `u` are the freedoms, `p` the properties and `e` the strains."""
+    """The seam for a new element: its strains and its energy as formulas, from which all else is derived.
+
+    In the formulas, `u` are the freedoms, `p` the properties and `e` the strains. docs/architecture.md has an example.
+    """
 
     turns: ClassVar[tuple[int, ...]] = ()
     """Which freedoms turn rotors, three for each. The rotors' numbers end the properties."""

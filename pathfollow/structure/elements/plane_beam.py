@@ -24,6 +24,7 @@ class PlaneBeam(Beam):
 
     The cubic is longer than its chord by the bowing L (2a² − ab + 2b²)/30. That term gives one
     element the textbook's consistent geometric stiffness, and makes the error fall as L⁴.
+    It holds for any rotation of the whole, while the strains and each element's own bending are small.
 
     Freedoms: ux, uy, rz at each end.
     Properties: the chord, the length L, the end slopes a₀ and b₀ at rest, EA, EI, and φ = 12 EI/GAₛL², which

@@ -120,6 +120,7 @@ class SpaceBeam(Beam):
 
     They are the lowest Legendre terms of the curvature θ′ − θ × θ′/2, so they keep every coupling
     of the second order. Wagner's terms add the stretch of the fibres that twisting makes helical.
+    It holds for any rotation of the whole, while the strains are small and the section keeps its shape.
 
     Freedoms: ux, uy, uz, three turns and the warping, at each end.
     """

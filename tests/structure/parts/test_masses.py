@@ -51,7 +51,7 @@ def test_a_negative_mass_is_refused():
 
 
 def test_its_table_is_checked_and_saved_like_any_other(tmp_path):
-    with pytest.raises(pf.InputError, match="masses.*'mass'"):
+    with pytest.raises(pf.InputError, match=r"masses.*'mass'"):
         replace(cantilever(), masses=[{"node": "B", "mass": 1}])
     (tmp_path / "saved.toml").write_text(pf.convert(cantilever()))
     assert pf.load(tmp_path / "saved.toml").masses == cantilever().masses
