@@ -44,6 +44,7 @@ def buckle(model: Model, *, modes: int = 3, parameter: str | None = None) -> Buc
     Returns
     -------
     Buckling
+        The factors, their modes, and the beams' effective lengths.
 
     Examples
     --------

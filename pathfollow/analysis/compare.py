@@ -41,6 +41,7 @@ def compare(model: Model, *, progress: Progress | None = None, **options: Unpack
     Returns
     -------
     Comparison
+        The two critical loads, their ratio, and how far linear theory holds.
 
     Examples
     --------

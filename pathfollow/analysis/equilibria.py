@@ -36,6 +36,7 @@ def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = Non
     Returns
     -------
     Equilibria
+        Each fixed point, with its type and eigenvalues.
 
     Examples
     --------

@@ -49,6 +49,7 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
     Returns
     -------
     Locus
+        The critical value of the first parameter, against the second.
 
     Examples
     --------

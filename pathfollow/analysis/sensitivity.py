@@ -55,6 +55,7 @@ def sensitivity(
     Returns
     -------
     Sensitivity
+        The collapse load at each amplitude, and the law that it follows.
 
     Examples
     --------

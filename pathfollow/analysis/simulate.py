@@ -63,6 +63,7 @@ def simulate(
     Returns
     -------
     History
+        The watched quantities at each time.
 
     Examples
     --------

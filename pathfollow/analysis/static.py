@@ -66,6 +66,7 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
     Returns
     -------
     Statics
+        The displacements, reactions and members' forces, and whether that state is stable.
 
     Examples
     --------

@@ -73,10 +73,15 @@ def sweep(
         Values for parameters. Every combination is run, with every case.
     cases : list of dict, optional
         Sets of parameters. A case may have a `label`, which names its rows.
-    random, amplitude, seed : int, float, int
-        Run instead so many random mixtures of buckling modes, each of that amplitude.
+    random : int, optional
+        For a structure, in place of those: the number of runs, each with a random mixture of buckling modes
+        as its imperfection.
+    amplitude : float or str, optional
+        The size of each random imperfection. By default, that in the model's [imperfection] table.
+    seed : int
+        The same seed gives the same random imperfections.
     workers : int, optional
-        How many processes to use. By default, every core.
+        How many processes to use. By default every core, unless the sweep is short.
     scheduler : str, optional
         The address of a Dask cluster to use instead.
     journal : str or path, optional
@@ -87,6 +92,7 @@ def sweep(
     Returns
     -------
     Sweep
+        A row for each run, with its first loss of stability.
 
     Examples
     --------
@@ -95,7 +101,9 @@ def sweep(
     [0.5, 1.5]
     """
     parameter = read_settings(model, {}).parameter
-    if bool(random) == bool(over or cases) or (workers is not None and workers < 1):
+    if workers is not None and workers < 1:
+        raise InputError(f"workers: it is {workers}. Give 1 or more, or leave it out to use every core.")
+    if bool(random) == bool(over or cases):
         raise InputError("sweep: say what to run, with --over NAME=A,B or --cases FILE, or else --random N.")
     job = _Job(_for_random(model, amplitude), seed) if random else _Job(model, None)
     labels = [case.get("label") if "label" not in model._parameter_names else None for case in cases or [{}]]

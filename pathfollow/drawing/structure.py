@@ -114,7 +114,12 @@ def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: flo
             else places[pairs]
         )
         ax.add_collection(
-            LineCollection(list(lines), colors=color, linewidths=WIDTHS[kind] * weight, capstyle="round")
+            LineCollection(
+                list(lines),
+                colors=color,
+                linewidths=WIDTHS.get(kind, WIDTHS["bars"]) * weight,
+                capstyle="round",
+            )
         )
     dimension = sketch.vertices.shape[1]
     for node, axis in np.argwhere(sketch.sprung[:, :dimension])[:MOST_SYMBOLS]:

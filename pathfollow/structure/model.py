@@ -1,4 +1,4 @@
-"""A structure of beams, bars, rigid links and springs."""
+"""A structure of beams, bars, rigid links, springs and shells."""
 
 from dataclasses import dataclass, field
 from functools import cached_property

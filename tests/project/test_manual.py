@@ -65,3 +65,23 @@ def test_the_architecture_names_files_that_exist():
     assert [
         name for name in names if not any((ROOT / top / name).exists() for top in ("", "pathfollow"))
     ] == []
+
+
+def test_the_architectures_cord_can_be_traced_and_drawn(monkeypatch, tmp_path):
+    names = {}
+    for block in re.findall(
+        r"^```python\n(.*?)^```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M | re.S
+    ):
+        exec(block, names)
+    monkeypatch.setattr("pathfollow.structure.mesh.layout.PARTS", (names["Cords"],))
+    cords = [{"nodes": ["A", "B"], "k": 1.0}]
+    tables = pf.Structure._tables.fget
+    monkeypatch.setattr(pf.Structure, "_tables", property(lambda model: {**tables(model), "cords": cords}))
+    model = pf.Structure(
+        nodes={"A": [0, 0], "B": [3, 0]},
+        supports={"A": "pinned", "B": ["uy"]},
+        loads=[{"node": "B", "fx": 2}],
+    )
+    state = pf.static(model, theory="nonlinear")
+    assert state.displacements["B"]["ux"] == pytest.approx(1)  # e + e³ = 2
+    assert pf.save(state, tmp_path)

@@ -20,18 +20,20 @@ class Bar(Element):
 
     It holds for any rotation. The three measures agree while the strain is small. It stays straight, so it cannot buckle.
 
-    Properties: the chord, Iy, Iz, E, A, the density. The first two are for its own Euler load, and zero if not given.
+    Properties: the chord, then its section's `keys`. Iy and Iz are for its own Euler load, and zero if not given.
     """
 
     dimension: int
     measure: str
     material: Material = LINEAR_ELASTIC
 
-    keys = ("Iy", "Iz", "E", "A", "density")
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return "Iy", "Iz", *self.material.keys, "A", "density"
 
     @property
     def counts(self) -> tuple[int, int, int]:
-        return 2 * self.dimension, 1, self.dimension + 5
+        return 2 * self.dimension, 1, self.dimension + len(self.keys)
 
     def strains(self, u: Vector, p: Vector, near: Vector) -> Vector:
         chord, move = p[: self.dimension], minus(u[self.dimension :], u[: self.dimension])
@@ -43,9 +45,9 @@ class Bar(Element):
         return [se.sqrt(dot(chord, chord)) * strain]
 
     def energy(self, e: Vector, p: Vector) -> Expression:
-        *chord, _, _, E, A, _ = p
+        chord, (_, _, *constants, A, _) = p[: self.dimension], p[self.dimension :]
         length = se.sqrt(dot(chord, chord))
-        return A * length * self.material.energy([e[0] / length], [E])
+        return A * length * self.material.energy([e[0] / length], constants)
 
     def material_strain(self, e: Array, p: Array) -> Array:
         return np.abs(e[:, 0]) / np.linalg.norm(p[:, : self.dimension], axis=1)

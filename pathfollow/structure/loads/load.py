@@ -1,6 +1,7 @@
 """The seam for a new kind of load.
 
 Each load and each prescribed movement belongs to a *case*: it grows with `load`, or is constant.
+A *slot* is a number's position in `Numbers`. A load keeps slots and not values, so that any parameter can be traced.
 """
 
 from abc import ABC, abstractmethod

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from pathfollow.formula.functions import Expression
 
@@ -13,6 +14,9 @@ class Material(ABC):
 
     It holds no numbers: they come from the element's properties, so one machine code serves every section.
     """
+
+    keys: ClassVar[tuple[str, ...]] = ("E",)
+    """The section's constants that a bar hands to it, in order."""
 
     @abstractmethod
     def energy(self, strains: Sequence[Expression], constants: Sequence[Expression]) -> Expression:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.structure.elements.element import Element
+from pathfollow.structure.elements.element import ROTOR, Element
 from pathfollow.structure.elements.plane_beam import PlaneBeam
 from pathfollow.structure.elements.space_beam import SpaceBeam
 from pathfollow.structure.elements.spring import GroundSpring
@@ -231,6 +231,11 @@ class Mesh:
         applied = self.applied(at)
         forces = applied * self.translations if self.dimension == 3 else applied
         properties = [block.properties(at) for block in self.blocks]
+        for block, rows in zip(self.blocks, properties, strict=True):
+            element = block.element
+            assert rows.shape[1] == element.counts[2] - ROTOR * len(element.turns) // 3, (
+                f"{element}: counts is wrong"
+            )
         return MeshData(at.places, properties, applied, forces, self._movements(at.values))
 
     def intensities(self, values: Array) -> Array:

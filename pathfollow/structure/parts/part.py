@@ -1,4 +1,7 @@
-"""The seam for a new kind of member: a table of the model, read into like elements."""
+"""The seam for a new kind of member: a table of the model, read into like elements.
+
+A *slot* is a number's position in `Numbers`. A part keeps slots and not values, so that any parameter can be traced.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
