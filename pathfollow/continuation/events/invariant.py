@@ -6,6 +6,7 @@ because at a bifurcation Newton's method wanders along the mode: they become sam
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from pathfollow.continuation.core.corrector import Corrector, Probe, Rejected
 from pathfollow.continuation.core.points import Critical, PathPoint
 
 OFF_PATH = 1e-6  # in the path's metric; Newton's method itself may be left with a tenth of it in round-off
+ON_PATH = 1e-8  # a critical point that a sharply bent arc leaves farther off is moved back, across its modes
 VANISHED = 1e-4  # a margin this small, against its change over the bracket, is zero
 LOPSIDED = 10.0  # how much faster a smooth margin may change on one side of its root
 ALIKE = 3.0
@@ -61,6 +63,10 @@ def checked_point(corrector: Corrector, probe: Probe, arc: Arc, point: Critical)
     residual = residual - pushes @ np.linalg.lstsq(adjoint.T @ pushes, adjoint.T @ residual)[0]
     correction, weights = corrector.factorization_at(probe).solve(residual), metric.weights[:-1]
     correction -= modes @ np.linalg.lstsq(weights[:, None] * modes, weights * correction)[0]
-    if not metric.norm(np.append(correction, shift)) < OFF_PATH:
+    increment = -np.append(correction, shift)
+    if not (distance := metric.norm(increment)) < OFF_PATH:
         raise Rejected
-    return point
+    if distance < ON_PATH:
+        return point
+    corrected = probe.linearization.advance(corrector.symmetrised(increment))
+    return replace(point, sample=replace(point.sample, point=corrected))
