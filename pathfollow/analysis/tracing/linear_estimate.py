@@ -1,6 +1,7 @@
 """What linear theory says beside a trace: the buckling load, and where the sway has doubled."""
 
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -90,8 +91,14 @@ def _doubling(
             return monitor(points) / (held + grown * share)
         return np.where(np.abs(share) > 1e-4, (monitor(points) - start) / (grown * share), 1.0)
 
-    with suppress(Rejected):
-        for mark in states_where(problem, branch, amplification, 2.0, stable=True):
-            if mark.position < min(branch.points, default=len(branch.samples)):
-                return Sway(mark.sample.parameter, name, float(monitor(mark.sample.point[None])[0, 0]))
+    # Reading a place along a beam is slow, so only the step in which it doubles is searched.
+    for left, right in pairwise(branch.samples[: min(branch.points, default=len(branch.samples)) + 1]):
+        if right.unstable:
+            break
+        if amplification(right.point[None])[0, 0] >= 2:
+            with suppress(Rejected):
+                for mark in states_where(
+                    problem, TracedBranch(branch.corrector, [left, right]), amplification, 2.0
+                ):
+                    return Sway(mark.sample.parameter, name, float(monitor(mark.sample.point[None])[0, 0]))
     return None
