@@ -24,7 +24,7 @@ def opensees(
     import openseespy.opensees as ops
 
     problem = model._problem("load", (0, 1))
-    mesh, dimensions, (section,) = problem.mesh, problem.dimensions, model.sections.values()
+    mesh, mesh_data, (section,) = problem.mesh, problem.mesh_data, model.sections.values()
     space, bends, faces = mesh.dimension == 3, len(mesh.member) > 0, mesh.layout.faces
     width = 6 if space and (bends or faces) else 3
     c = (
@@ -37,13 +37,13 @@ def opensees(
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
     for tag, (place, freedoms) in enumerate(
-        zip(dimensions.places.tolist(), mesh.numbering[:, :width], strict=True), 1
+        zip(mesh_data.places.tolist(), mesh.numbering[:, :width], strict=True), 1
     ):
         ops.node(tag, *place)
         if (freedoms >= mesh.size).any():
             ops.fix(tag, *(freedoms >= mesh.size).astype(int).tolist())
-        if dimensions.forces[0, freedoms].any():
-            ops.load(tag, *dimensions.forces[0, freedoms].tolist())
+        if mesh_data.forces[0, freedoms].any():
+            ops.load(tag, *mesh_data.forces[0, freedoms].tolist())
     if faces:
         ops.section("ElasticMembranePlateSection", 1, c["E"], c["nu"], c["thickness"], 0.0)
         kind, joined, constants = "ASDShellQ4", faces[0], [1, "-corotational"]
