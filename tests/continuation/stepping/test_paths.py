@@ -26,7 +26,7 @@ def test_limit_points_are_located_to_ten_figures():
 
 
 def test_a_path_read_in_batches_keeps_its_slopes_and_marks(monkeypatch):
-    monkeypatch.setattr("pathfollow.continuation.targets.BATCH", 6)
+    monkeypatch.setattr("pathfollow.continuation.events.targets.BATCH", 6)
     diagram = pf.trace(energy("x^2/2 + x^4/4 - P*x", [0, 30], x=0), at={"x": 2.5})
     branch = diagram.branches[0]
     assert branch.slopes[:, 0, 0] / branch.slopes[:, 0, 1] == approx(
