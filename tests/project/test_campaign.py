@@ -14,6 +14,10 @@ def test_a_random_model_is_right_and_finished(index):
     assert (verdict.faults, verdict.finished) == ([], True)
 
 
+def test_a_bifurcation_on_a_sharply_bent_path_is_in_equilibrium():
+    assert judge.judge(2026, 419).faults == []
+
+
 def test_the_judge_notices_a_false_state_and_a_missed_point(monkeypatch):
     honest = judge.traced
 
