@@ -112,7 +112,7 @@ def _first_loss(found: ContinuationRun, diagram: pf.Diagram) -> Iterator[str]:
     problem, branch, critical = found.problem, found.first_branches[0], diagram.critical
     if branch.samples[0].unstable:
         return
-    stable = branch.samples[: min(branch.points, default=len(branch.samples)) + 1]
+    stable = branch.samples[: branch.first_critical + 1]
     moves = np.array([problem.difference(each.point, stable[0].point) for each in stable])
     extent = max(np.linalg.norm(moves[:, :-1] / problem.scales, axis=1).max(), 0.01)
     size = np.append(np.full(len(problem.scales), extent), np.abs(moves[:, -1]).max())

@@ -21,6 +21,7 @@ from pathfollow.models.model import Model
 from pathfollow.models.tables import keyword
 from pathfollow.results.comparison import LINEAR_ENOUGH
 from pathfollow.results.records.ends import END_MEANINGS
+from pathfollow.results.records.sketch import BEYOND_ESTIMATE
 from pathfollow.results.statics import Statics
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.problem import StructureProblem
@@ -30,7 +31,6 @@ from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.bar_buckling import by_linear_theory
 from pathfollow.structure.output.forces import Equilibrium, Theory
-from pathfollow.structure.output.shell_error import BEYOND_ESTIMATE
 
 NEGLIGIBLE = 1e-5
 FAR_BELOW = (

@@ -8,7 +8,6 @@ from pathfollow.analysis.points.marks import states_where
 from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Rejected
-from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.results.buckling import MemberBuckling
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.output.bar_buckling import BarCheck
@@ -21,7 +20,7 @@ def bars_on_path(found: ContinuationRun) -> dict[str, Any]:
     stable = [
         sample.point
         for branch in found.first_branches
-        for sample in branch.samples[: _last_stable(branch) + 1]
+        for sample in branch.samples[: branch.first_critical + 1]
     ]
     first = first_bar(found)
     return {"member_buckling": first and first[0], "unchecked_bars": bars.unchecked(stable)}
@@ -37,14 +36,10 @@ def first_bar(found: ContinuationRun) -> tuple[MemberBuckling, Array] | None:
     for branch in found.first_branches:
         with suppress(Rejected):
             mark = next(states_where(found.problem, branch, bars.utilisation, 1.0), None)
-            points += [mark.sample.point] if mark and mark.position < _last_stable(branch) else []
+            points += [mark.sample.point] if mark and mark.position < branch.first_critical else []
     nearest = min(points, key=lambda point: abs(point[-1] - start[-1]), default=None)
     return None if nearest is None else (bars.governing(nearest), nearest)
 
 
 def _bars(found: ContinuationRun) -> BarCheck | None:
     return BarCheck(found.problem) if isinstance(found.problem, StructureProblem) else None
-
-
-def _last_stable(branch: TracedBranch) -> int:
-    return min(branch.points, default=len(branch.samples))

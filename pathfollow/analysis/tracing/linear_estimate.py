@@ -92,7 +92,7 @@ def _doubling(
         return np.where(np.abs(share) > 1e-4, (monitor(points) - start) / (grown * share), 1.0)
 
     # Reading a place along a beam is slow, so only the step in which it doubles is searched.
-    for left, right in pairwise(branch.samples[: min(branch.points, default=len(branch.samples)) + 1]):
+    for left, right in pairwise(branch.samples[: branch.first_critical + 1]):
         if right.unstable:
             break
         if amplification(right.point[None])[0, 0] >= 2:

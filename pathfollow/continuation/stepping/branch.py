@@ -51,6 +51,11 @@ class TracedBranch:
         return self.parent.generation + 1 if self.parent else 0
 
     @property
+    def first_critical(self) -> int:
+        """The position of its first critical point; beyond the last sample if it has none."""
+        return min(self.points, default=len(self.samples))
+
+    @property
     def points_while_unstable(self) -> int:
         """How many critical points it has met since it was last stable."""
         lost = takewhile(lambda point: point.before and point.after, reversed(self.points.values()))

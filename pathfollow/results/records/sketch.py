@@ -4,6 +4,10 @@ from dataclasses import dataclass, field
 
 from pathfollow.arrays import Array
 
+BEYOND_ESTIMATE = (
+    0.5  # a larger error of a shell's mesh may be any size: it can miss the lowest mode altogether
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
@@ -54,7 +58,9 @@ class MeshSummary:
         advice = "refine it to see its error"
         if self.shell_error is not None:
             size = (
-                f"{float(f'{100 * self.shell_error:.1g}'):g} %" if self.shell_error < 0.5 else "50 % or more"
+                f"{float(f'{100 * self.shell_error:.1g}'):g} %"
+                if self.shell_error < BEYOND_ESTIMATE
+                else "50 % or more"
             )
             advice = f"its estimated error in the buckling load is {size}"
         return self._size() + f" The shells' mesh is as given; {advice}." * bool(self.faces)

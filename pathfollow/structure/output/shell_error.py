@@ -3,6 +3,7 @@
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.sketch import BEYOND_ESTIMATE
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.input.faces import area_vectors
@@ -12,7 +13,6 @@ from pathfollow.structure.parts.shells import Shells
 PER_SQUARED_PHASE = 1 / 6
 CLAMPED_PANEL = 10  # the buckling coefficient k of a clamped square plate
 TOO_COARSE = 0.05
-BEYOND_ESTIMATE = 0.5  # a larger error may be any size: the mesh can miss the lowest mode altogether
 
 
 def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | None:
