@@ -41,3 +41,7 @@ def test_a_mode_that_comes_down_through_a_buckled_plates_others_is_not_missed(in
 
 def test_branches_start_from_a_bifurcation_with_another_just_beyond():
     assert judge.judge(11, 204).warnings == []
+
+
+def test_a_step_does_not_leap_a_narrow_snap_on_to_the_stable_path_beyond():
+    assert judge.judge(2026, 1053).faults == []

@@ -17,6 +17,7 @@ PITCHFORK_STANDOFF = 1e-3  # met along its buckled branch, where the margin is t
 CLOSEST_CROSSINGS = 1e-6  # an eigenvalue that returns within this distance differs from zero by round-off
 TOUCHING = 1e-7  # a margin this small, against that at the step's ends, is worth a warning
 STRAIGHT = 0.05  # radians: along a step that bends less, every stiffness changes steadily
+BENT = 0.2  # radians: a step that bends so much may have leapt a fold, and ended beside the far one
 SOFTER = 0.8
 NEIGHBOURS = 4
 APART = 0.2  # of an arc
@@ -79,12 +80,13 @@ def resolve(
 
 
 def _softer_middle(corrector: Corrector, step: Arc) -> list[PathPoint]:
-    """The middle of a stable step, if a mode that is tracked at neither end is much softer there.
+    """The middle of a stable step, if a mode that is not tracked at both ends is much softer there.
 
     Where the tracked modes lie close together, as in a buckled plate, one can come down through them all.
     """
     ends = step.left.spectrum, step.right.spectrum
-    if step.bend < STRAIGHT or any(each.unstable or not each.is_narrow for each in ends):
+    narrow = sum(each.is_narrow for each in ends)
+    if not narrow or step.bend < (STRAIGHT if narrow == 2 else BENT) or any(each.unstable for each in ends):
         return []
     middle = corrector.probe(step, 0.5, ends[0]).sample.spectrum
     soft = middle.unstable or middle.nearest < SOFTER * min(each.nearest for each in ends)
