@@ -1,4 +1,4 @@
-"""python -m benchmarks.campaign [--seed S] [--models N] [--only INDEX]"""
+"""python -m benchmarks.campaign [--seed S] [--models N] [--effects] [--only INDEX]"""
 
 import argparse
 import sys
@@ -7,7 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import pathfollow as pf
-from benchmarks.campaign.judge import KINDS, Verdict, judge, random_models
+from benchmarks.campaign.judge import EFFECTS, KINDS, Verdict, judge, random_models
 
 QUICK = 3.0  # seconds
 
@@ -15,7 +15,7 @@ QUICK = 3.0  # seconds
 def summary(verdicts: list[Verdict]) -> str:
     lines = [f"| kind | models | wrong | unfinished | warned | under {QUICK:g} s | median, s | slowest, s |"]
     lines.append("|---" * 8 + "|")
-    for kind in [*KINDS, "all"]:
+    for kind in [*KINDS, *EFFECTS, "all"]:
         if some := [each for each in verdicts if kind in (each.kind, "all")]:
             seconds = np.array([each.seconds for each in some])
             counts = np.sum([[bool(v.faults), not v.finished, bool(v.warnings)] for v in some], axis=0)
@@ -31,13 +31,16 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--models", type=int, default=2000)
     parser.add_argument("--workers", type=int, default=-1)
+    parser.add_argument(
+        "--effects", action="store_true", help="draw structures with real loads, joints and supports"
+    )
     parser.add_argument("--only", type=int, metavar="INDEX", help="print this model as TOML, and do no more")
     given = parser.parse_args()
     if given.only is not None:
-        print(pf.convert(random_models(given.seed, given.only)[0]))
+        print(pf.convert(random_models(given.seed, given.only, given.effects)[0]))
         return 0
     verdicts = []
-    runs = (delayed(judge)(given.seed, index) for index in range(given.models))
+    runs = (delayed(judge)(given.seed, index, given.effects) for index in range(given.models))
     for each in Parallel(given.workers, return_as="generator_unordered", batch_size=1)(runs):
         verdicts.append(each)
         if each.faults or each.warnings or each.seconds > QUICK:

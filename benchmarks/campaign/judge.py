@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import pathfollow as pf
-from benchmarks.campaign import formulas, structures
+from benchmarks.campaign import effects, formulas, load_steps, structures
 from benchmarks.campaign.dense import DenseState, first_loss
 from benchmarks.campaign.twin import twin_of
 from pathfollow.analysis.diagram.traced import traced
@@ -28,6 +28,14 @@ STRUCTURES = {
 }
 FORMULAS = {"energy": formulas.polynomial_energy, "ODE": formulas.small_ode}
 KINDS = [*STRUCTURES, *FORMULAS]
+EFFECTS = {
+    "braced frame": effects.braced_frame,
+    "guyed mast": effects.guyed_mast,
+    "beam in contact": effects.beam_in_contact,
+    "pressurised arch": effects.pressurised_arch,
+    "follower column": effects.follower_column,
+    "laminated panel": effects.laminated_panel,
+}
 
 BALANCED = 1e-6  # a residual, against the largest force that the parameter's range makes
 VANISHED = 1e-5  # a margin at a critical point, against the least of those that are not critical
@@ -50,9 +58,20 @@ class Verdict:
     warnings: list[str]
 
 
-def random_models(seed: int, index: int) -> tuple[Model, Model, str]:
+def kind_of(index: int, with_effects: bool) -> str:
+    kinds = list(EFFECTS) if with_effects else KINDS
+    return kinds[index % len(kinds)]
+
+
+def random_models(seed: int, index: int, with_effects: bool = False) -> tuple[Model, Model, str]:
     """A model, its twin, and how exactly it was built."""
-    random, kind = np.random.default_rng([seed, index]), KINDS[index % len(KINDS)]
+    random, kind = np.random.default_rng([seed, index]), kind_of(index, with_effects)
+    if kind in EFFECTS:
+        units = (1.0, 1.0), (10.0 ** random.integers(-1, 4, 2)).tolist()
+        model, twin = (
+            pf.Structure(**EFFECTS[kind](np.random.default_rng([seed, index]), *each)) for each in units
+        )
+        return model, twin, "exact"
     if kind in FORMULAS:
         drawn = FORMULAS[kind](random)
         return drawn.model(), drawn.model(random), "exact"
@@ -60,9 +79,9 @@ def random_models(seed: int, index: int) -> tuple[Model, Model, str]:
     return pf.Structure(**tables), pf.Structure(**twin_of(tables, random)), built
 
 
-def judge(seed: int, index: int) -> Verdict:
-    model, twin, built = random_models(seed, index)
-    kind, clock = KINDS[index % len(KINDS)], [time.process_time()]
+def judge(seed: int, index: int, with_effects: bool = False) -> Verdict:
+    model, twin, built = random_models(seed, index, with_effects)
+    kind, clock = kind_of(index, with_effects), [time.process_time()]
     try:
         diagram, faults = faults_of(model, lambda: clock.append(time.process_time()))
         faults += _twin(twin, diagram)
@@ -77,6 +96,11 @@ def faults_of(
     with analysing(model):
         found, diagram = traced(model, read_settings(model, settings), WorkCounters())
         on_traced()
+        problem = found.problem
+        if isinstance(model, pf.Structure) and (
+            problem.multipliers.any() or problem.switches or not problem.conservative
+        ):
+            return diagram, list(load_steps.faults(found))
         return diagram, [*_states(found), *_first_loss(found, diagram)]
 
 

@@ -13,12 +13,15 @@ from pathfollow.analysis.linear.linearised import linearised
 from pathfollow.analysis.linear.ritz import ritz_buckling
 from pathfollow.arrays import Array
 from pathfollow.continuation.branching.nullspace import canonical
+from pathfollow.continuation.core.corrector import WorkCounters
+from pathfollow.continuation.core.flutter import WATCHED
 from pathfollow.errors import InputError, SolveError
 from pathfollow.linalg.pencil import Pencil, repeated
 from pathfollow.models.model import Model
 from pathfollow.models.ritz import Ritz
 from pathfollow.problems.problem import Problem
-from pathfollow.results.buckling import Buckling, EffectiveLength
+from pathfollow.results.buckling import Buckling, EffectiveLength, Flutter
+from pathfollow.structure.equilibrium.flutter_pencil import FlutterPencil
 from pathfollow.structure.equilibrium.linear import LARGEST_MOVE, LinearTheory
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.bar_buckling import by_linear_theory
@@ -26,6 +29,17 @@ from pathfollow.structure.output.forces import Equilibrium
 
 MOST_MODES = 1000
 UNLOADED = 1e-6  # of the largest compression
+# By whether the loads have a potential: what shows that no factor was skipped, and the warning if that fails.
+PROOFS = {
+    True: (
+        "An inertia count confirms that no lower factor was skipped.",
+        "the inertia count shows a lower factor that could not be found.",
+    ),
+    False: (
+        f"The loads have no potential, so the lowest {WATCHED} frequencies were followed as the load grows.",
+        "the frequencies could not be followed to the end, so a factor may be missing.",
+    ),
+}
 
 
 @public_analysis
@@ -80,13 +94,24 @@ def _structure(model: Structure, halvings: int, modes: int) -> Buckling:
     problem = model._problem("load", NO_RANGE, halvings)
     model._check_stiff()
     problem.check_traceable()
-    theory = LinearTheory(problem)
+    theory = LinearTheory(problem).at_buckling(1)
     result, vectors = _buckling(model, problem, problem.rest(), theory.pencil(), modes, theory.ceiling())
+    if one_sided := problem.one_sided:
+        sooner = LinearTheory(problem).at_buckling(-1).first_factor(-1, WorkCounters())
+        result = replace(
+            result,
+            reversed=sooner
+            if sooner and -sooner < (1 - 1e-6) * min(result.factors, default=math.inf)
+            else None,
+            released=[
+                name for name, released in zip(one_sided.names, theory.released, strict=True) if released
+            ],
+        )
     lowest = LinearBuckling.of(
         theory, 1, *((result.factors[0], vectors[0]) if vectors else (None, np.empty(0)))
     )
     bar, unchecked = by_linear_theory(theory)
-    lengths = _effective_lengths(theory, result.factors[0]) if result.factors else []
+    lengths = _effective_lengths(theory, result.factors[0]) if result.factors and problem.conservative else []
     return replace(
         result,
         effective_lengths=lengths,
@@ -99,7 +124,7 @@ def _structure(model: Structure, halvings: int, modes: int) -> Buckling:
 
 
 def _buckling(
-    model: Model, problem: Problem, start: Array, pencil: Pencil, count: int, ceiling: float
+    model: Model, problem: Problem, start: Array, pencil: Pencil | FlutterPencil, count: int, ceiling: float
 ) -> tuple[Buckling, list[Array]]:
     if not pencil.starts_stable():
         raise SolveError(
@@ -110,6 +135,8 @@ def _buckling(
     sooner = pencil.lowest(1, (1 - 1e-6) * found.values[0] if len(found.values) else ceiling, sign=-1).values
     vectors = [mode for group in repeated(found) for mode in canonical(group, pencil.weights).T]
     shapes = [problem.mode_shape(start, mode) for mode in vectors]
+    method, doubt = PROOFS[isinstance(pencil, Pencil)]
+    ceiling = min(ceiling, found.reach)
     return Buckling(
         title=model.name,
         parameter=problem.parameter,
@@ -117,9 +144,12 @@ def _buckling(
         modes=[problem.named(mode) for mode in vectors],
         mode_shapes=[shape for shape in shapes if shape is not None] or None,
         reversed=float(start[-1] + sooner[0]) if len(sooner) else None,
-        searched_to=ceiling if len(vectors) < count and ceiling < LARGEST_MOVE**3 else None,
-        method="An inertia count confirms that no lower factor was skipped." if found.proved else "",
-        warnings=[] if found.proved else ["the inertia count shows a lower factor that could not be found."],
+        searched_to=ceiling
+        if len(vectors) < count and not found.frequency and ceiling < LARGEST_MOVE**3
+        else None,
+        flutter=Flutter(float(found.values[-1]), found.frequency) if found.frequency else None,
+        method=method if found.proved else "",
+        warnings=[] if found.proved else [doubt],
     ), vectors
 
 
@@ -133,7 +163,7 @@ def _effective_lengths(theory: LinearTheory, factor: float) -> list[EffectiveLen
     largest = max(np.abs(forces[..., :3]).max(), np.abs(forces).max() / mesh.layout.nodes.size)
     compression = np.maximum(ends[:, 0], -ends[:, 1])
     properties = theory.problem.mesh_data.properties[mesh.beam_block.index][mesh.first]
-    chosen = np.flatnonzero((compression > UNLOADED * largest) & (beams.curved == 0))
+    chosen = np.flatnonzero((compression > UNLOADED * largest) & (beams.curved == 0) & ~beams.tapered)
     constants = beams.constants(mesh.layout.numbers.at())
     inertia = constants["Iz"] if mesh.dimension == 2 else np.minimum(constants["Iy"], constants["Iz"])
     lengths = np.pi * np.sqrt(constants["E"] * inertia / compression)

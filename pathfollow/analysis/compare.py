@@ -1,5 +1,6 @@
 """Linear, second-order and nonlinear response, side by side."""
 
+from contextlib import suppress
 from typing import Unpack
 
 import numpy as np
@@ -9,7 +10,7 @@ from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.driver.settings import read_settings
 from pathfollow.analysis.linear.linearised import linearised
-from pathfollow.analysis.linear.response import first_order
+from pathfollow.analysis.linear.response import by_loads, first_order, linear_response
 from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import WorkCounters
@@ -17,7 +18,6 @@ from pathfollow.continuation.events.targets import passages, read_arcs, solve_fo
 from pathfollow.errors import InputError, SolveError
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.results.comparison import LINEAR_ENOUGH, Comparison, verdict
-from pathfollow.results.records.paths import Response
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.model import Structure
@@ -57,42 +57,42 @@ def compare(model: Model, *, progress: Progress | None = None, **options: Unpack
     found, diagram = traced(model, settings, counters)
     found.check_stable_start()
     problem, sign, critical = found.problem, settings.directions[0], diagram.critical
-    theory = LinearTheory(problem) if isinstance(problem, StructureProblem) else None
+    theory = LinearTheory(problem).at(0) if isinstance(problem, StructureProblem) else None
     if theory:
+        buckling = theory.at_buckling(sign).first_factor(sign, counters)
         origin = theory.point(theory.first_order(0))
-        rate, buckling = theory.point(theory.first_order(1)) - origin, theory.first_factor(sign, counters)
+        rate = theory.point(theory.first_order(1)) - origin
     else:
         origin, rate, pencil = linearised(problem)
         factor = pencil.first(np.inf, sign)
         buckling = None if factor is None else float(origin[-1] + factor)
     path = diagram.branches[0].parameter
     reach = max(float((sign * (path - origin[-1])).max()), abs(buckling - origin[-1]) if buckling else 0)
-    line = origin + np.outer([0, sign * reach], rate)
+    if theory:
+        linear = linear_response(theory, diagram.watch, 0, sign * reach)
+        second = by_loads(
+            theory, diagram.watch, (buckling or sign * reach) * SECOND_ORDER_SHARES, second_order=True
+        )
+    else:
+        linear, second = (
+            first_order(problem, diagram.watch, origin + np.outer([0, sign * reach], rate), origin),
+            None,
+        )
     return Comparison(
         title=model.name,
         linear_buckling=buckling,
         critical=critical,
         ratio=critical.parameter / buckling if critical and buckling else None,
-        linear_up_to=_linear_up_to(found, origin, rate),
+        linear_up_to=_linear_up_to(found, origin, rate, theory),
         verdict=verdict(buckling, critical, diagram),
-        linear=first_order(problem, diagram.watch, line, theory.problem.rest() if theory else origin),
-        second_order=_second_order(theory, diagram.watch, buckling or sign * reach) if theory else None,
+        linear=linear,
+        second_order=second if second and len(second.parameter) else None,
         nonlinear=diagram,
         warnings=diagram.warnings,
     )
 
 
-def _second_order(theory: LinearTheory, names: list[str], limit: float) -> Response | None:
-    points = []
-    for load in limit * SECOND_ORDER_SHARES:
-        try:
-            points.append(theory.point(theory.second_order(load)[0]))
-        except SolveError:
-            break  # its own axial forces have brought it to its critical load
-    return first_order(theory.problem, names, np.array(points), theory.problem.rest()) if points else None
-
-
-def _linear_up_to(found: ContinuationRun, origin: Array, rate: Array) -> float:
+def _linear_up_to(found: ContinuationRun, origin: Array, rate: Array, theory: LinearTheory | None) -> float:
     """Where the error first reaches its limit; failing that, as far as the path is stable."""
     problem, branch = found.problem, found.graph.branches[0]
     size = len(problem.scales)
@@ -102,6 +102,9 @@ def _linear_up_to(found: ContinuationRun, origin: Array, rate: Array) -> float:
 
     def error(points: Array) -> Array:
         linear = origin[:size] + np.outer(points[:, -1] - origin[-1], rate[:size])
+        for row, load in enumerate(points[:, -1]) if theory and theory.problem.one_sided else ():
+            with suppress(SolveError):
+                linear[row] = theory.at(load).first_order(load)[:size]  # type: ignore[union-attr]
         wrong, moved = (np.abs((points[:, :size] - each) * weights).max(axis=1) for each in (linear, rest))
         return (wrong / np.maximum(moved, 1e-13))[:, None]
 

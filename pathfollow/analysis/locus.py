@@ -28,6 +28,7 @@ from pathfollow.problems.critical import CriticalCurve
 from pathfollow.results.diagram import Locus
 from pathfollow.results.records.ends import End
 from pathfollow.results.records.paths import PREFIXES, Branch, Mark, Point, Work
+from pathfollow.structure.model import Structure
 
 PERSISTS = 1e-6  # the force that keeps a bifurcation, for a unit step along its locus
 FARTHEST = 30  # times the first parameter's scale
@@ -68,6 +69,13 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
         outcome = converged_run(model, first, counters)
     watch = first.watch or outcome.answer.default_watch()
     name, critical = _chosen(DiagramBuilder(outcome.answer, watch).ids, table.get("point"))
+    if critical.kink or (critical.frequency and isinstance(model, Structure)):
+        cause = "lies at a kink, where the stiffness jumps" if critical.kink else "is undamped flutter"
+        raise InputError(f"locus: {name} {cause}, and such a point cannot be followed. Use sweep.")
+    if outcome.answer.problem.switches:
+        raise InputError(
+            "locus: it cannot follow a point through the changes of one-sided bars (carries) and of obstacles. Use sweep."
+        )
     problem = model._problem(first.parameter, first.span, outcome.answer.halvings, settings.parameter)
     curve = CriticalCurve(problem, critical, settings.parameter, settings.width)
     corrector = Corrector(curve, counters)

@@ -75,7 +75,7 @@ def _structure(model: Structure, matrices: bool, state: dict[str, float]) -> dic
     problem = model._problem("load", NO_RANGE)
     counts = Counter({("node", "nodes"): len(layout.nodes.names), ("beam", "beams"): len(layout.beams.ends)})
     for part in layout.parts:
-        counts[part.noun, part.table] += len(part.nodes)
+        counts[part.noun, f"{part.noun}{'e' * part.noun.endswith('s')}s"] += len(part.nodes)
     counts.update({("support", "supports"): len(model.supports), ("load", "loads"): len(model.loads)})
     parts: dict[str, Any] = {
         "kind": "a plane structure" if layout.nodes.dimension == 2 else "a structure in space",

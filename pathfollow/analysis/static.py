@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, cast, get_args
 
 import numpy as np
@@ -33,6 +34,8 @@ from pathfollow.structure.output.bar_buckling import by_linear_theory
 from pathfollow.structure.output.forces import Equilibrium, Theory
 
 NEGLIGIBLE = 1e-5
+UNBENT = 0.2  # of the axial stress: less bending than this is judged against it
+UNSTRESSED = 0.1  # times EI u/L³, which is about the least force that bends a structure so far
 FAR_BELOW = (
     5.0  # times: under a load this far below the linear buckling load, the mesh hardly affects stability
 )
@@ -101,7 +104,7 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
             safe = result  # so near to linear, the nonlinear path need not be followed on finer meshes
         return result
 
-    outcome = refined(model, solve, _change, cheap=is_small)
+    outcome = refined(model, solve, partial(_change, model), cheap=is_small)
     result = outcome.answer
     error, mesh = buckling.answer.shell_error, outcome.summary(result.mesh)
     warnings = [
@@ -137,6 +140,7 @@ def _solve(
             raise SolveError(reach.trouble)
         state, load = Equilibrium.nonlinear(problem, reach.point), float(reach.point[-1])
     else:
+        linear = linear.at(load).at(load, second_order=theory == "second-order")
         solution, geometric = (
             (linear.first_order(load), None) if theory == "linear" else linear.second_order(load)
         )
@@ -149,7 +153,8 @@ def _solve(
             warnings += _against_nonlinear(state, problem.shape(reach.point))
     bar, unchecked = reach.bars.get("member_buckling"), reach.bars.get("unchecked_bars")
     if not problem.zero_energy_mode and (theory != "nonlinear" or not bar):
-        bar, unchecked = by_linear_theory(linear, -1 if model._load < 0 else 1)
+        sign = -1 if model._load < 0 else 1
+        bar, unchecked = by_linear_theory(linear.at_buckling(sign), sign)
     mesh, dimension = problem.mesh, problem.mesh.layout.nodes.dimension
     return Statics(
         title=model.name,
@@ -161,7 +166,7 @@ def _solve(
         member_buckling=bar,
         unchecked_bars=unchecked,
         displacements=by_node(mesh, state.freedoms, DISPLACEMENTS[dimension]),
-        reactions=by_node(mesh, state.reactions(), FORCES[dimension], mesh.layout.held & mesh.layout.present),
+        reactions=by_node(mesh, state.reactions(), FORCES[dimension], mesh.layout.supported),
         members=state.members(),
         **state.outputs(),
         mesh=problem.mesh_summary(),
@@ -194,8 +199,9 @@ def _follow(problem: StructureProblem, load: float, counters: WorkCounters, ligh
             " ".join(problem.warnings) or "it is unstable before any load is applied.",
         )
     for point in branch.points.values():
+        kind = "flutter" if point.frequency else f"{point.kind} point"
         trouble = (
-            f"the structure loses stability at load {point.sample.parameter:.6g} ({point.kind} point), "
+            f"the structure loses stability at load {point.sample.parameter:.6g} ({kind}), "
             f"before it reaches {load:g}. Run trace to see what follows."
         )
         return _Reach(point.sample.point, point.sample.parameter, trouble, bars_on_path(found))
@@ -216,10 +222,14 @@ def _against_nonlinear(state: Equilibrium, true_shape: Array) -> list[str]:
     ]
 
 
-def _change(coarse: Statics, fine: Statics) -> float:
+def _change(model: Structure, coarse: Statics, fine: Statics) -> float:
     if coarse.stable != fine.stable:
         return math.inf
     size = float(np.linalg.norm(np.ptp(fine.sketch.vertices, axis=0)))
+    beams = model._layout.beams.constants(model._layout.numbers.at())
+    radius = float(np.sqrt(beams["Iz"] / beams["A"]).min())
+    # Heat or a settlement may move it with no force at all.
+    unstressed = UNSTRESSED * float((beams["E"] * beams["Iz"]).min()) * fine._largest_displacement() / size**3
 
     def quantities(result: Statics) -> list[Array]:
         """Sets of like numbers: rotations and moments are brought to the units of the others."""
@@ -236,12 +246,12 @@ def _change(coarse: Statics, fine: Statics) -> float:
         moments = [x / size for word, x in ends if word[0] == "m"]
         moments += [abs(member.largest_moment or 0) / size for member in result.members]
         # Each kind is judged on its own scale, unless it is mere round-off beside the others.
-        floor = NEGLIGIBLE * max(map(abs, axial + shear + moments), default=0)
+        floor = max(NEGLIGIBLE * max(map(abs, axial + shear + moments), default=0), unstressed)
         sets = (
             [*moves, result._largest_displacement()],
             [*axial, floor],
             [*shear, floor],
-            [*moments, floor],
+            [*moments, floor, UNBENT * max(map(abs, axial), default=0) * radius / size],
             [result.critical_load or 0],
         )
         return [np.array(each) for each in sets]

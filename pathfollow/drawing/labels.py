@@ -20,7 +20,7 @@ def label_points(
     names: Sequence[str],
     places: Array,
     avoid: Array | None = None,
-    color: str = INK,
+    color: str | Sequence[str] = INK,
     sides: Array | None = None,
 ) -> None:
     """A label that has no free place is left out. Call it last: it needs the final layout.
@@ -45,7 +45,8 @@ def label_points(
     frame = ax.get_window_extent().get_points() * scale
     taken = [(anchor, np.array([3.0, 3.0])) for anchor in anchors]
     sides = np.zeros_like(anchors) if sides is None else sides
-    for name, place, anchor, side in zip(names, places, anchors, sides, strict=True):
+    colors = [color] * len(names) if isinstance(color, str) else color
+    for name, place, anchor, side, own in zip(names, places, anchors, sides, colors, strict=True):
         half = np.array([0.33 * SMALL * len(name) + 1, 0.62 * SMALL])
         choices = []
         for gap in GAPS:
@@ -70,7 +71,7 @@ def label_points(
             )
             look: dict[str, Any] = {
                 "fontsize": SMALL,
-                "color": color,
+                "color": own,
                 "ha": "center",
                 "va": "center",
                 "zorder": 6,

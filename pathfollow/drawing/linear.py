@@ -7,13 +7,13 @@ from matplotlib.lines import Line2D
 
 from pathfollow.drawing import style
 from pathfollow.drawing.diagram import MOST_MODES, draw_components, mode_panels
+from pathfollow.drawing.model import draw_model
 from pathfollow.drawing.paths import View
 from pathfollow.drawing.structure import (
     MODE_SIZE,
     aspect,
     draw_members,
     draw_mode,
-    draw_model,
     extent,
 )
 from pathfollow.drawing.style import (

@@ -29,7 +29,7 @@ from pathfollow.drawing.style import (
     panels,
 )
 from pathfollow.results.records.text import figure as number
-from pathfollow.results.statics import Statics, peak
+from pathfollow.results.statics import KINK, Statics, peak
 
 DIAGRAM_SIZE = 0.12  # of the structure's
 DIAGRAMS = {
@@ -115,13 +115,22 @@ def _draw_forces(result: Statics, ax: Axes, name: str) -> list[tuple[str, Array,
         ax, sketch, rest, INK if name != "axial" or any(m.diagram for m in result.members) else PALE, 0.6
     )
     draw_supports(ax, sketch, rest, 9)
-    curves = [(on_page(m.diagram.places), getattr(m.diagram, name)) for m in result.members if m.diagram]
+    curves = [
+        (m.diagram.x, on_page(m.diagram.places), getattr(m.diagram, name))
+        for m in result.members
+        if m.diagram
+    ]
     pinned = [member for member in result.members if not member.diagram and name == "axial"]
     largest = _largest(result, name)
     written: dict[tuple, tuple[str, Array, Array]] = {}
     outlines = []
-    for places, values in curves:
-        normals = np.gradient(places, axis=0)[:, ::-1] * ([1, -1] if name == "moment" else [-1, 1])
+    for x, places, values in curves:
+        apart = np.append(
+            True, np.diff(x) > KINK * x[-1]
+        )  # the stations beside a point load share one normal
+        normals = np.gradient(places[apart], axis=0)[np.cumsum(apart) - 1, ::-1] * (
+            [1, -1] if name == "moment" else [-1, 1]
+        )
         tips = (
             places
             + normals
@@ -134,7 +143,7 @@ def _draw_forces(result: Statics, ax: Axes, name: str) -> list[tuple[str, Array,
         ):
             if abs(values[index]) > 0.01 * largest:
                 way = {0: 1, len(values) - 1: -1}.get(index, 0)
-                text = number(values[index] if way else peak(values, index), 4)
+                text = number(values[index] if way else peak(x, values, index), 4)
                 label = text, tips[index], places[index + way] - places[index]
                 written.setdefault((text, *np.round(places[index] / extent(sketch), 3)), label)
     ax.add_collection(PolyCollection(outlines, facecolors=f"{BLUE}33", edgecolors=BLUE, linewidths=0.8))

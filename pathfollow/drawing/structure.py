@@ -1,15 +1,14 @@
-"""Drawing a structure: its members, supports and loads, at rest or deformed."""
+"""Drawing a structure: its members and supports, at rest or deformed."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.path import Path
 
 from pathfollow.arrays import Array
-from pathfollow.drawing.labels import label_points
-from pathfollow.drawing.style import BLUE, GREEN, GREY, INK, PALE, VERMILION
+from pathfollow.drawing.style import BLUE, GREY, ORANGE, PALE, VERMILION
+from pathfollow.drawing.symbols import draw_support, spiral, zigzag
 from pathfollow.results.records.sketch import Sketch
 
 AZIMUTH, ELEVATION = np.radians(22), np.radians(28)
@@ -21,23 +20,23 @@ VIEW = np.array(
     ]
 )
 """Takes a point in space to the page, with z upright."""
-WIDTHS = {"beams": 2.0, "bars": 1.2, "links": 3.0, "springs": 1.0, "fins": 0.7, "edges": 0.9}
+WIDTHS = {
+    "beams": 2.0,
+    "bars": 1.2,
+    "links": 3.0,
+    "springs": 1.0,
+    "fins": 0.7,
+    "edges": 0.9,
+    "rigid": 4.5,
+    "cables": 0.9,
+}
+DASHES = {"cables": (0, (6, 2)), "struts": (0, (6, 2, 1, 2))}
 MOST_NAMED = 40
 MOST_SYMBOLS = 400
 MODE_SIZE = 0.12  # of the structure's
 STEEPEST = 0.6  # the slope that a mode may give a line
 MOST_TWIST = 1.5  # and a fin, which tangles with nothing
 VISIBLE = 0.02  # a true shape that moves less than this share of the size is magnified
-
-_TRIANGLE = np.array([[0, 0], [-0.6, -1], [0.6, -1], [0, 0]])
-_GROUND = np.array([[-1, 0], [1, 0]])
-_HATCH = [np.array([[x, 0], [x - 0.35, -0.4]]) for x in (-0.65, -0.1, 0.45, 1)]
-_SUPPORTS = {
-    "pinned": [_TRIANGLE, _GROUND - [0, 1], *(each - [0, 1] for each in _HATCH)],
-    "roller": [_TRIANGLE, _GROUND - [0, 1.35]],
-    "fixed": [_GROUND, *_HATCH],
-    "guided": [_GROUND, _GROUND - [0, 0.4]],
-}
 
 
 def on_page(points: Array) -> Array:
@@ -91,25 +90,13 @@ def draw_mode(ax: Axes, sketch: Sketch, mode: Array, base: Array | None = None) 
     draw_supports(ax, sketch, moved, 9)
 
 
-def draw_model(ax: Axes, sketch: Sketch) -> None:
-    rest = np.zeros_like(sketch.vertices)
-    draw_members(ax, sketch, rest, INK)
-    draw_supports(ax, sketch, rest, 16)
-    arrows = _draw_loads(ax, sketch)
-    if len(sketch.names) <= MOST_NAMED:
-        nodes = on_page(sketch.vertices[: len(sketch.names)])
-        ax.plot(*nodes.T, ".", color=INK, markersize=5)
-        below = nodes[sketch.held.any(axis=1)] - [0, 0.025 * extent(sketch)]
-        label_points(ax, sketch.names, nodes, np.vstack([arrows, below]), BLUE)
-
-
 def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: float = 1.0) -> None:
     places, size = on_page(sketch.vertices + shape), extent(sketch)
     count = sum(map(len, sketch.lines.values()))
     weight *= float(np.clip(25 / np.sqrt(count or 1), 0.12, 1))
     for kind, pairs in sketch.lines.items():
         lines = (
-            [_zigzag(start, end, 0.015 * size) for start, end in places[pairs]]
+            [zigzag(start, end, 0.015 * size) for start, end in places[pairs]]
             if kind == "springs"
             else places[pairs]
         )
@@ -118,6 +105,7 @@ def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: flo
                 list(lines),
                 colors=color,
                 linewidths=WIDTHS.get(kind, WIDTHS["bars"]) * weight,
+                linestyles=[DASHES.get(kind, "solid")],
                 capstyle="round",
             )
         )
@@ -125,7 +113,7 @@ def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: flo
     for node, axis in np.argwhere(sketch.sprung[:, :dimension])[:MOST_SYMBOLS]:
         way = on_page(np.eye(dimension)[axis])
         anchor = places[node] - way * (0.18 * size + shape[node, axis])
-        ax.plot(*_zigzag(anchor, places[node], 0.015 * size).T, color=color, linewidth=weight)
+        ax.plot(*zigzag(anchor, places[node], 0.015 * size).T, color=color, linewidth=weight)
         ax.plot(
             *(anchor + 0.03 * size * np.outer([-1, 1], way[::-1] * [1, -1])).T, color=color, linewidth=weight
         )
@@ -139,7 +127,7 @@ def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: flo
     ax.plot(
         *places[coiled].T,
         linestyle="",
-        marker=_spiral(),
+        marker=spiral(),
         markerfacecolor="none",
         markersize=17 * weight,
         **ring,
@@ -153,6 +141,16 @@ def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: flo
 def draw_supports(ax: Axes, sketch: Sketch, shape: Array, size: float) -> None:
     dimension, places = sketch.vertices.shape[1], on_page(sketch.vertices + shape)
     held = np.flatnonzero(sketch.held.any(axis=1))
+    for symbol in (each for each in sketch.symbols if each.kind in ("roller", "obstacle")):
+        assert symbol.vectors is not None
+        kind, every = (
+            {"roller": "roller", "obstacle": "fixed"}[symbol.kind],
+            1 + len(symbol.places) // MOST_NAMED,
+        )
+        for place, normal in zip(
+            on_page(symbol.places[::every]), on_page(symbol.vectors[::every]), strict=True
+        ):
+            draw_support(ax, place, kind, complex(*normal) or 1j, size, GREY if kind == "roller" else ORANGE)
     if len(held) > MOST_NAMED:
         ax.plot(*places[held].T, "^", color=GREY, markersize=2)
         return
@@ -170,65 +168,4 @@ def draw_supports(ax: Axes, sketch: Sketch, shape: Array, size: float) -> None:
             up = 1 if inward.real >= 0 else -1
         else:
             up = -1j if inward.imag < -abs(inward.real) else 1j
-        strokes = [(each @ np.array([1, 1j])) * up / abs(up) / 1j for each in _SUPPORTS[kind]]
-        symbol = Path.make_compound_path(*(Path(np.column_stack([each.real, each.imag])) for each in strokes))
-        reach = np.abs(symbol.vertices).max()
-        look: dict[str, Any] = {
-            "markerfacecolor": "none",
-            "markeredgecolor": GREY,
-            "markeredgewidth": size / 13,
-        }
-        ax.plot(*places[node], marker=symbol, markersize=1.5 * size * reach, clip_on=False, **look)
-
-
-def _draw_loads(ax: Axes, sketch: Sketch) -> Array:
-    """Returns places that the arrows cover."""
-    dimension, size, covered = sketch.vertices.shape[1], extent(sketch), [np.empty((0, 2))]
-    spread = np.flatnonzero(sketch.distributed.any(axis=1))
-    spaced = spread[:1]
-    for vertex in spread[:: 1 + len(spread) // 2000]:
-        if np.linalg.norm(sketch.vertices[spaced] - sketch.vertices[vertex], axis=1).min() > 0.035 * size:
-            spaced = np.append(spaced, vertex)
-    nodal = np.flatnonzero(sketch.forces[:, :dimension].any(axis=1))
-    nodal = nodal[:: 1 + len(nodal) // MOST_SYMBOLS]
-    for nodes, forces, length, color in (
-        (nodal, sketch.forces[nodal, :dimension], 0.14 if len(nodal) < MOST_NAMED else 0.03, VERMILION),
-        (spaced, sketch.distributed[spaced], 0.06, GREEN),
-    ):
-        if len(nodes):
-            sizes = np.linalg.norm(forces, axis=1, keepdims=True)
-            arrows = on_page(forces / sizes * (0.4 + 0.6 * sizes / sizes.max())) * length * size
-            tails = on_page(sketch.vertices[nodes]) - 1.08 * arrows
-            ax.quiver(
-                *tails.T,
-                *arrows.T,
-                color=color,
-                angles="xy",
-                scale_units="xy",
-                scale=1,
-                units="inches",
-                width=0.012 + length / 10,
-                zorder=3,
-            )
-            ax.update_datalim(tails)
-            covered.append(np.linspace(tails, tails + arrows, 12).reshape(-1, 2))
-    for node in np.flatnonzero(sketch.forces[:, dimension:].any(axis=1)):
-        turn = r"$\circlearrowleft$" if sketch.forces[node, dimension:].sum() > 0 else r"$\circlearrowright$"
-        ax.plot(
-            *on_page(sketch.vertices[node]), marker=turn, markersize=26, color=VERMILION, markeredgewidth=0
-        )
-    ax.autoscale_view()
-    return np.vstack(covered)
-
-
-def _zigzag(start: Array, end: Array, width: float) -> Array:
-    along = np.concatenate([[0, 0.25], np.linspace(0.28, 0.72, 8), [0.75, 1]])
-    across = (
-        np.concatenate([[0, 0], (-1) ** np.arange(8), [0, 0]]) * width / (np.linalg.norm(end - start) or 1)
-    )
-    return start + np.outer(along, end - start) + np.outer(across, (end - start)[::-1] * [-1, 1])
-
-
-def _spiral() -> Path:
-    turns = np.linspace(0, 4 * np.pi, 50)
-    return Path(np.column_stack([np.cos(turns), np.sin(turns)]) * (0.35 + 0.65 * turns / turns[-1])[:, None])
+        draw_support(ax, places[node], kind, up, size)

@@ -11,6 +11,7 @@ from pathfollow.linalg.factorization import Factorization
 
 MAX_SWEEPS = 12
 TALL = 500
+SINGULAR = 3e-15  # the least eigenvalue, against the largest diagonal entry
 
 
 @dataclass(frozen=True)
@@ -81,3 +82,14 @@ def _orthonormalize(block: Array) -> tuple[Array, Array]:
             return block @ lapack.dtrtri(triangle)[0], triangle
     packed, reflectors, _, _ = lapack.dgeqrf(block)
     return lapack.dorgqr(packed, reflectors)[0], packed[: block.shape[1]]
+
+
+def is_singular(diagonal: Array, factorization: Factorization, lengths: Array) -> bool:
+    """Whether some motion meets no more stiffness than round-off gives. `lengths` are zero for multipliers."""
+    weights = np.divide(1, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
+    vector, growth = chirps(len(lengths), 1)[:, 0] * (lengths > 0), 0.0
+    for _ in range(2):
+        vector = weights * factorization.solve(weights * vector / (np.linalg.norm(vector) or 1))
+        growth = float(np.linalg.norm(vector))
+    # Where constraints hold everything and nothing is elastic, any motion at all is a mechanism.
+    return not growth * (SINGULAR * np.abs(diagonal * lengths**2).max() or 1) < 1

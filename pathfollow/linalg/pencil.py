@@ -26,11 +26,16 @@ MAX_SEARCHES = 12
 
 @dataclass(frozen=True)
 class Factors:
-    """Ascending. `proved` says that an inertia count found no other factor below the last."""
+    """Ascending. `proved` says that an inertia count found no other factor below the last.
+
+    With a `frequency`, the last is no buckle but flutter. `reach` is where the search ended, if short of its ceiling.
+    """
 
     values: Array
     modes: Array
     proved: bool = True
+    frequency: float | None = None
+    reach: float = math.inf
 
 
 def repeated(found: Factors) -> list[Array]:

@@ -12,6 +12,7 @@ from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.system import System
 from pathfollow.continuation.events.targets import Monitor
 from pathfollow.continuation.stepping.start import equilibrium_near, first_sample
+from pathfollow.results.records.paths import ChangeType
 from pathfollow.results.records.sketch import MeshSummary, Sketch
 
 STENCIL = np.arange(-3.0, 4.0)
@@ -94,6 +95,10 @@ class Problem(Monitored):
             values = [self.linearize(point + s * linear + s * s * quadratic).residual for s in step * STENCIL]
             terms.append(TAYLOR_WEIGHTS[2:] @ np.array(values) / [[step**2], [step**3]])
         return np.stack(terms, axis=-1)
+
+    def changes(self, before: Array, after: Array) -> list[tuple[str, ChangeType]]:
+        """For a system with switches: the name of each that differs between two points, and how."""
+        return []
 
     def lost_on_the_way(self) -> str | None:
         """Where stability was lost while the loads of the start were applied, if it was."""

@@ -5,7 +5,8 @@ from typing import Any, ClassVar, Literal
 
 from pathfollow.arrays import Array
 from pathfollow.results.records.sketch import MeshSummary, Sketch
-from pathfollow.results.records.text import Table, counted, figure
+from pathfollow.results.records.text import Table, counted, figure, series
+from pathfollow.results.records.verdict import UNDAMPED
 from pathfollow.results.result import Result
 
 TrialClass = Literal["admissible", "comparison", "eigenfunction"]
@@ -64,6 +65,14 @@ def with_bars(
 
 
 @dataclass(frozen=True)
+class Flutter:
+    """The load at which two natural frequencies meet, and an oscillation of that circular `frequency` starts to grow."""
+
+    parameter: float
+    frequency: float
+
+
+@dataclass(frozen=True)
 class Trial:
     formula: str
     type: TrialClass
@@ -85,6 +94,10 @@ class Buckling(Result):
         The negative factor nearest zero, where it is nearer than any positive one.
     searched_to : float or None
         The factor beyond which none was sought, where fewer were found than asked for.
+    flutter : Flutter or None
+        Under following loads, where it flutters. That load is the last of the `factors`.
+    released : list of str or None
+        The bars that are slack at the first factor, and the nodes that are clear of their obstacles.
     effective_lengths : list of EffectiveLength
     member_buckling : MemberBuckling or None
         Where a bar first reaches its own Euler load.
@@ -103,6 +116,8 @@ class Buckling(Result):
     method: str
     reversed: float | None = None
     searched_to: float | None = None
+    flutter: Flutter | None = None
+    released: list[str] | None = None
     effective_lengths: list[EffectiveLength] = field(default_factory=list)
     member_buckling: MemberBuckling | None = None
     unchecked_bars: int | None = None
@@ -119,6 +134,20 @@ class Buckling(Result):
             lines = [f"{self.title}: linear buckling at {self.parameter} {figure(self.factors[0])}."]
         else:
             lines = [f"{self.title}: it has no linear buckling load in this direction."]
+        if flutter := self.flutter:
+            words = f"flutters at {self.parameter} {figure(flutter.parameter)}"
+            words += f", at the circular frequency {figure(flutter.frequency, 5)}"
+            lines = (
+                [*lines, f"It {words}."]
+                if self.factors[1:]
+                else [f"{self.title}: by linear theory it {words}."]
+            )
+            lines.append(UNDAMPED)
+        if self.released:
+            lines.append(
+                f"Slack or clear of an obstacle, and so left out: {series(self.released)}. "
+                "The buckle may engage them, which trace follows."
+            )
         if self.reversed is not None:
             sooner = "sooner, " if self.factors else ""
             lines.append(f"The reversed load buckles it {sooner}at {self.parameter} {figure(self.reversed)}.")

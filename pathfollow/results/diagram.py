@@ -13,6 +13,7 @@ from pathfollow.results.fixed_points import held
 from pathfollow.results.records.ends import END_MEANINGS, UNEXPLORED_MEANINGS, UNFINISHED
 from pathfollow.results.records.paths import (
     Branch,
+    Change,
     Landscape,
     Mark,
     Point,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 NOISE = 1e-9  # of a quantity's extent: a value at a critical point is known no better
 MOST_NAMED = 2  # quantities, in a sentence
+MOST_CHANGES = 20  # in the summary
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -49,6 +51,8 @@ class Diagram(Result):
         The critical points, each with its `id`, `type`, `parameter` and `values`.
     marks, snap_backs : list of Mark
         The states asked for with `at`, and those where the displacement under the load turns back.
+    changes : list of Change
+        Each place where a bar goes slack or is engaged, or a node makes contact or lifts off.
     unfollowed : list of Unfollowed
         The points whose branches were left, and why.
     linear_buckling : float or None
@@ -72,6 +76,7 @@ class Diagram(Result):
     points: list[Point]
     marks: list[Mark]
     snap_backs: list[Mark] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
     unfollowed: list[Unfollowed]
     interrupted: bool = False
     lost_before: str | None = None
@@ -191,9 +196,32 @@ class Diagram(Result):
             "\n".join(self._with_bars(self._verdict())),
             self._point_table().text(),
             "\n".join(self._notes()),
+            self._change_text(),
             marks and f"States asked for:\n{marks}",
             "\n".join(self._coverage()),
         ]
+
+    def _change_text(self) -> str:
+        """Changes of one type at one place take one row."""
+        alike: dict[object, list[Change]] = {}
+        for each in self.changes:
+            alike.setdefault((each.branch, figure(each.parameter), each.type), []).append(each)
+        rows = [
+            [
+                series([each.name for each in group], 4),
+                first.type,
+                first.parameter,
+                *self._shown(first.values),
+                first.branch,
+            ]
+            for group in alike.values()
+            for first in group[:1]
+        ]
+        table = Table(
+            ["bar or node", "change", self.parameter, *self.watch, "branch"], rows[:MOST_CHANGES]
+        ).text()
+        more = f"\nThe result lists {len(rows) - MOST_CHANGES} more." * (len(rows) > MOST_CHANGES)
+        return table and f"Changes of state:\n{table}{more}"
 
     def _with_bars(self, lines: list[str]) -> list[str]:
         bar, first, start = self.member_buckling, self.critical, self.branches[0].parameter[0]
@@ -269,7 +297,7 @@ class Diagram(Result):
             return [f"{self.title}: {stable}.", *[linear] * (self.linear_buckling is not None)]
         limits = [
             f"{'up' if point.parameter >= start else 'down'} to {name} {figure(point.parameter, 5)}, "
-            f"where it {event(point, self.dynamic)}"
+            f"where it {event(point, self.dynamic and not self.sketch, self._collapses(point))}"
             for point in self._losses()
         ]
         lines = [f"{self.title}: stable {', and '.join(limits)}.", consequence(first)]
@@ -279,6 +307,10 @@ class Diagram(Result):
         if self.sway_doubled:
             lines.append(f"It softens long before: {softening(self.sway_doubled, name)}.")
         return [line for line in lines if line]
+
+    def _collapses(self, point: Point) -> bool:
+        branch = self.branches[point.branch - 1]
+        return branch.end == "mechanism" and branch.points[-1] == (len(branch.parameter) - 1, point.id)
 
     def _notes(self) -> list[str]:
         notes, name = [], self.parameter
@@ -374,7 +406,13 @@ class Diagram(Result):
             ]
             for p in self.points
         ]
+        changes = [[c.type, c.name, c.branch, c.parameter, *map(c.values.get, names)] for c in self.changes]
         return {
+            **(
+                {"changes": Table(["type", "name", "branch", self.parameter, *names], changes)}
+                if changes
+                else {}
+            ),
             "branches": Table(["branch", self.parameter, *names, "unstable", "point"], path),
             "points": Table(
                 ["point", "type", "branch", self.parameter, *names, "multiplicity", "character", "frequency"],

@@ -8,8 +8,10 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.results.buckling import MemberBuckling, with_bars
 from pathfollow.results.records.sketch import MeshSummary, Sketch
-from pathfollow.results.records.text import Table, figure
+from pathfollow.results.records.text import Table, figure, series
 from pathfollow.results.result import Result
+
+KINK = 1e-7  # of a member's length: stations this close lie either side of a point load
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +34,32 @@ class ForceDiagram:
     def largest_moment(self) -> float:
         """With its sign in the plane; in space, the size of the resultant."""
         values = self.moment if self.moment_y is None else np.hypot(self.moment, self.moment_y)
-        return peak(values, int(np.abs(values).argmax()))
+        return peak(self.x, values, int(np.abs(values).argmax()))
 
 
-def peak(values: Array, index: int) -> float:
-    """The extreme at or beside a station, from the parabola through three of them."""
-    middle = int(np.clip(index, 1, len(values) - 2))
-    before, here, after = values[middle - 1 : middle + 2].tolist()
-    bend, rise = before - 2 * here + after, (after - before) / 2
-    vertex = [here - rise**2 / (2 * bend)] if abs(rise) < abs(bend) else []
-    return max([float(values[index]), *vertex], key=abs)
+def peak(x: Array, values: Array, index: int) -> float:
+    """The extreme at or beside a station, from the parabola through three of them. None spans a point load."""
+    found = [float(values[index])]
+    for middle in np.clip([index, index - 1, index + 1], 1, len(values) - 2):
+        steps = np.diff(x[middle - 1 : middle + 2])
+        if steps.min() > KINK * x[-1]:
+            before, after = np.diff(values[middle - 1 : middle + 2]) / steps
+            bend, rise = (
+                2 * (after - before) / steps.sum(),
+                (before * steps[1] + after * steps[0]) / steps.sum(),
+            )
+            if bend and -steps[0] < -rise / bend < steps[1]:
+                found.append(float(values[middle] - rise**2 / (2 * bend)))
+            break
+    return max(found, key=abs)
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """`start` and `end` are the forces on the member, in its local axes; `axial` is its mean tension."""
+    """`start` and `end` are the forces on the member, in its local axes; `axial` is its mean tension.
+
+    A bar is `slack` if it carries forces of one sign only, and has none.
+    """
 
     nodes: list[str]
     axial: float
@@ -54,6 +67,16 @@ class Member:
     end: dict[str, float]
     largest_moment: float | None = None
     diagram: ForceDiagram | None = None
+    slack: bool | None = None
+
+
+@dataclass(frozen=True)
+class ContactForce:
+    """A node's `gap` to its obstacle, and the `force` with which that pushes it. One of the two is zero."""
+
+    node: str
+    gap: float
+    force: float
 
 
 @dataclass(frozen=True)
@@ -83,7 +106,7 @@ class Statics(Result):
     ----------
     displacements, reactions : dict
         By node, and then by freedom.
-    members, springs, shells : list
+    members, springs, shells, obstacles : list
         The forces in each.
     stable : bool
         Whatever the theory, whether the nonlinear path reaches this load without losing stability.
@@ -112,6 +135,7 @@ class Statics(Result):
     members: list[Member]
     springs: list[SpringForce] = field(default_factory=list)
     shells: list[FaceForces] = field(default_factory=list)
+    obstacles: list[ContactForce] = field(default_factory=list)
     mesh: MeshSummary | None
     sketch: Sketch
     shape: Array
@@ -142,6 +166,12 @@ class Statics(Result):
         )
         if self.stable and self.linear_buckling:
             lines.append(f"Linear buckling is at load {figure(self.linear_buckling, 5)}.")
+        if slack := ["-".join(each.nodes) for each in self.members if each.slack]:
+            lines.append(f"Slack: {series(slack)}.")
+        if self.obstacles:
+            lines.append(
+                f"In contact: {series([each.node for each in self.obstacles if each.force]) or 'no node'}."
+            )
         bar = self.member_buckling
         governs = bool(
             bar and abs(bar.parameter) < abs(self.load if self.critical_load is None else self.critical_load)
@@ -184,6 +214,9 @@ class Statics(Result):
                 shared_floor=True,
             ),
             "springs": Table(["spring", "stretch", "force"], springs),
+            "obstacles": Table(
+                ["node", "gap", "force"], [[each.node, each.gap, each.force] for each in self.obstacles]
+            ),
         }
         return {name: table for name, table in tables.items() if table.rows}
 

@@ -10,6 +10,7 @@ from pathfollow.models.tables import Number
 from pathfollow.structure.equilibrium.imperfection import buckling_modes, shapes_of
 from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode, find_zero_energy_mode
 from pathfollow.structure.equilibrium.problem import StructureProblem
+from pathfollow.structure.equilibrium.start import is_held_by_prestress
 from pathfollow.structure.input import tables
 from pathfollow.structure.mesh.assembly import Assembly
 from pathfollow.structure.mesh.input_warnings import input_warnings
@@ -30,14 +31,16 @@ class Structure(Model):
         Each node's coordinates: two for a plane structure, three for one in space.
     groups, surfaces : dict
         Named lists of nodes, lines or faces; and shells given by a formula.
-    sections : dict
-        Each section's constants, such as E, A and I.
+    materials, sections : dict
+        The constants of each ply's material; and those of each section, such as E, A and I, or its layers.
     beams, bars, links, springs, shells, masses : list of dict
         What joins the nodes, and what rides on them.
+    rigid, constraints, obstacles : list of dict
+        Nodes that move as one body; sums of freedoms that stay zero; and walls that nodes may touch.
     supports : dict
-        By node: "pinned", "fixed", a list of freedoms, or their movements.
+        By node: "pinned", "fixed", a list of freedoms, their movements, or the normal of a slope.
     loads : list of dict
-        On nodes, members or surfaces.
+        Forces and temperatures on nodes, members or surfaces; and gravity.
     imperfection : dict
         A buckling mode, and the amplitude with which it is added to the shape.
     parameters : dict
@@ -63,6 +66,7 @@ class Structure(Model):
     nodes: dict[str, list[Number]] = field(default_factory=dict)
     groups: dict[str, tables.Chains] = field(default_factory=dict)
     surfaces: dict[str, tables.Surface] = field(default_factory=dict)
+    materials: dict[str, tables.Material] = field(default_factory=dict, metadata=ADDED_LATER)
     sections: dict[str, tables.Section] = field(default_factory=dict)
     beams: list[tables.Beams] = field(default_factory=list)
     bars: list[tables.Bars] = field(default_factory=list)
@@ -70,6 +74,9 @@ class Structure(Model):
     springs: list[tables.Springs] = field(default_factory=list)
     shells: list[tables.Shells] = field(default_factory=list)
     masses: list[tables.Masses] = field(default_factory=list, metadata=ADDED_LATER)
+    rigid: list[tables.Rigid] = field(default_factory=list, metadata=ADDED_LATER)
+    constraints: list[tables.Constraints] = field(default_factory=list, metadata=ADDED_LATER)
+    obstacles: list[tables.Obstacles] = field(default_factory=list, metadata=ADDED_LATER)
     supports: dict[str, tables.Support] = field(default_factory=dict)
     loads: list[tables.Loads] = field(default_factory=list)
 
@@ -84,7 +91,8 @@ class Structure(Model):
 
     @cached_property
     def _zero_energy_mode(self) -> ZeroEnergyMode | None:
-        return find_zero_energy_mode(self._layout)
+        mode = find_zero_energy_mode(self._layout)
+        return None if mode and is_held_by_prestress(mode.mesh) else mode
 
     @property
     def _load(self) -> float:

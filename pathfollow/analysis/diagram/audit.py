@@ -33,7 +33,10 @@ def audit(segments: Sequence[TracedBranch], end: End, number: int, name: str) ->
             "there may be a degenerate critical point."
         )
     if isinstance(system := segments[0].corrector.system, AnchoredSystem):
-        for sample in [sample for sample, _ in states if system.strays(sample.point)][:1]:
+        # The bifurcations at its ends were found without the spring.
+        for sample in [sample for sample, critical in states if not critical and system.strays(sample.point)][
+            :1
+        ]:
             yield (
                 f"branch {number} was followed as one of a cone, but its neutral mode is not exactly so: "
                 f"from {name} = {sample.parameter:g} on, it takes a force to hold it there."

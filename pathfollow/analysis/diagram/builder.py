@@ -24,7 +24,16 @@ from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.events.targets import Monitor, read_arcs
 from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.results.records.ends import UNEXPLORED_MEANINGS
-from pathfollow.results.records.paths import PREFIXES, Branch, Character, Jump, Mark, Point, Unfollowed
+from pathfollow.results.records.paths import (
+    PREFIXES,
+    Branch,
+    Change,
+    Character,
+    Jump,
+    Mark,
+    Point,
+    Unfollowed,
+)
 
 AS_FLOW: dict[Character | None, Character] = {
     "stable-symmetric": "supercritical",
@@ -157,6 +166,15 @@ class DiagramBuilder:
             for mark in marked
         ]
 
+    def changes(self) -> list[Change]:
+        return [
+            Change(kind, name, number, sample.parameter, self._values(sample.point))
+            for branch, number in self.numbers.items()
+            for sample in branch.samples
+            if sample.onward
+            for name, kind in self.problem.changes(sample.point, sample.onward.point)
+        ]
+
     def unfollowed(self) -> list[Unfollowed]:
         return [Unfollowed(self.ids[point], reason) for point, reason in self.graph.unexplored.items()]
 
@@ -191,7 +209,11 @@ class DiagramBuilder:
             modes=[problem.named(mode) for mode in modes],
             frequency=critical.frequency,
             cone=True if branch_starts and branch_starts.cone else None,
-            sharp=(shape is not None and is_sharp(self.graph.points[critical], critical)) or None,
+            sharp=(
+                shape is not None and not critical.kink and is_sharp(self.graph.points[critical], critical)
+            )
+            or None,
+            kink=critical.kink or None,
             copy_of=self._original(critical),
             strain=problem.deformation(state)[1] or None,
             shape=shape,
@@ -204,6 +226,8 @@ class DiagramBuilder:
         """The point with its character, Koiter's coefficients and jump."""
         if self.graph.interrupted:
             return point
+        if critical.frequency and point.shape is not None:
+            return point  # a structure's flutter is undamped, and so has no Lyapunov coefficient
         if critical.frequency:
             with self._trying(f"the character of {point.id}"):
                 if critical.multiplicity > 1 or critical.sample.spectrum.paired:
@@ -225,7 +249,14 @@ class DiagramBuilder:
                     point = replace(
                         point, koiter=reduction.coefficients(nature.character, self.watch, self.monitor)
                     )
-        if nature.downhill is not None and not critical.sample.unstable and self.problem.conservative:
+        branch = self.graph.points[critical]
+        falls = branch.end != "mechanism" or critical is not branch.points.get(len(branch.samples) - 1)
+        if (
+            nature.downhill is not None
+            and not critical.sample.unstable
+            and self.problem.conservative
+            and falls
+        ):
             with self._trying(f"the jump from {point.id}"):
                 if critical.copy_of not in self._landings:
                     landing = find_landing(self.problem, self.graph, critical, nature.downhill, search)

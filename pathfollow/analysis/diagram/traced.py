@@ -44,6 +44,7 @@ def traced(
         dynamic=not found.problem.conservative,
         conserved=found.problem.held_totals(),
         snap_backs=turns,
+        changes=builder.changes(),
         unfollowed=builder.unfollowed(),
         interrupted=found.graph.interrupted,
         lost_before=found.problem.lost_on_the_way(),

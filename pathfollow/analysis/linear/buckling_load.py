@@ -51,7 +51,7 @@ def buckling_load(model: Structure, sign: int, counters: WorkCounters) -> Refine
         nonlocal enough, found, last
         divisions = choose_divisions(model._layout, halvings, enough)
         if last is None or (divisions != last).any():
-            theory = LinearTheory(model._problem("load", NO_RANGE, halvings, enough=enough))
+            theory = LinearTheory(model._problem("load", NO_RANGE, halvings, enough=enough)).at_buckling(sign)
             found, last = LinearBuckling.of(theory, sign, *theory.first_mode(sign, counters)), divisions
             if enough is None and model._refinable:
                 enough = enough_divisions(theory, found.factor or sign * theory.ceiling())

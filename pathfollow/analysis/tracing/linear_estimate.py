@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from pathfollow.analysis.linear.buckling_load import LinearBuckling, buckling_load
-from pathfollow.analysis.linear.response import first_order
+from pathfollow.analysis.linear.response import first_order, linear_response
 from pathfollow.analysis.points.marks import states_where
 from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Rejected, WorkCounters
 from pathfollow.continuation.stepping.branch import TracedBranch
+from pathfollow.errors import SolveError
 from pathfollow.models.model import Model
 from pathfollow.results.records.paths import Sway
 from pathfollow.structure.equilibrium.linear import LinearTheory
@@ -36,14 +37,17 @@ def linear_estimate(
     ):
         return LinearBuckling(), {}
     assert isinstance(model, Structure)
-    theory = LinearTheory(problem)
-    loads = [sample.parameter for branch in found.first_branches for sample in branch.samples]
-    line = np.array([theory.point(theory.first_order(load)) for load in (min(loads), max(loads))])
     branch = found.graph.points[first] if first else found.first_branches[0]
     sign = 1 if (first.sample if first else branch.samples[1 % len(branch.samples)]).parameter > 0 else -1
+    try:
+        theory = LinearTheory(problem).at_buckling(sign)
+    except SolveError:  # only its sag holds it, which linear theory cannot know
+        return LinearBuckling(), {}
     factor, mode = theory.first_mode(sign, counters)
-    fields: dict[str, Any] = {"linear": first_order(problem, watch, line, problem.rest())}
-    if factor and not (first and first.sample.parameter / factor < LATER):
+    loads = [sample.parameter for branch in found.first_branches for sample in branch.samples]
+    fields: dict[str, Any] = {"linear": linear_response(theory, watch, min(loads), max(loads))}
+    smooth = problem.conservative and not any(sample.onward for sample in branch.samples[1:])
+    if factor and smooth and not (first and first.sample.parameter / factor < LATER):
         fields["sway_doubled"] = _sway_doubled(theory, branch, factor, mode)
     if model._refinable and not first:  # no critical point has vouched for the mesh
         return buckling_load(model, sign, counters).answer, fields
@@ -65,7 +69,7 @@ def _sway_doubled(theory: LinearTheory, branch: TracedBranch, factor: float, mod
     for name in names:
         monitor, (held, whole) = (
             problem.monitor([name]),
-            first_order(problem, [name], line, problem.rest()).values[name],
+            first_order(problem, [name], line, theory.origin).values[name],
         )
         if max(abs(held), abs(whole - held)) >= problem.resolution(monitor, line[0], NO_SWAY)[0]:
             return _doubling(problem, branch, name, factor, held, whole - held)

@@ -15,6 +15,7 @@ from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint, 
 from pathfollow.continuation.core.system import Symmetry, System
 from pathfollow.continuation.stepping.branch import Limits, TracedBranch, departure, record
 from pathfollow.continuation.stepping.path import GROWTH, PathEvent, continue_path
+from pathfollow.linalg.complementarity import ZERO
 from pathfollow.results.records.ends import UNFINISHED, Unexplored
 
 AHEAD = 0.7  # radians
@@ -120,9 +121,12 @@ class Explorer:
         gaps = [metric.norm(system.difference(other.sample.point, point.sample.point)) for other in others]
         branch_starts = BranchStarts()
         if not point.kink:
-            branch_starts = find_branch_starts(
-                branch.corrector, point, min(gaps, default=math.inf), self._keeping(branch)
-            )
+            clearance = min([*gaps, _distance_to_switch(branch.corrector, point)])
+            branch_starts = find_branch_starts(branch.corrector, point, clearance, self._keeping(branch))
+            # A node that touches a wall can buckle only away from it.
+            branch_starts.new = [
+                way for way in branch_starts.new if not system.violated(way.join.sample.point).any()
+            ]
         self.graph.branch_starts[point] = branch_starts
         self._joins += [way.join for way in (*branch_starts.new, *branch_starts.known)]
         return branch_starts
@@ -245,6 +249,17 @@ class Explorer:
                 if other.kind == point.kind and np.abs(apart).max() < SAME_POINT / 10:
                     return other
         return point
+
+
+def _distance_to_switch(corrector: Corrector, point: Critical) -> float:
+    """How far the modes may go before a switch that is not yet due changes over."""
+    if not (switches := corrector.system.switches):
+        return math.inf
+    sample, rate = point.sample, corrector.linearize(point.sample.point).rate
+    modes = [np.append(mode, 0) for mode in point.modes.T]
+    rates = np.abs([rate(mode)[switches.values] / sample.metric.norm(mode) for mode in modes]).max(axis=0)
+    clear = (switches.margins(sample.point) > ZERO) & (rates > 0)
+    return float((sample.point[switches.values][clear] / rates[clear]).min(initial=math.inf))
 
 
 def _is_at(corrector: Corrector, join: JoinPoint, point: Array) -> bool:

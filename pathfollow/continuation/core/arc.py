@@ -22,6 +22,7 @@ class Arc:
     def __init__(
         self, system: System, left: PathPoint, right: PathPoint, metric: Metric | None = None
     ) -> None:
+        left = left.onward or left
         self.left, self.right = left, right
         self.metric = metric = metric or right.metric
         self.chord = system.difference(right.point, left.point)

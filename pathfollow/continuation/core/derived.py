@@ -5,7 +5,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.stability import Stability
-from pathfollow.continuation.core.system import System
+from pathfollow.continuation.core.system import Switches, System
 
 STRAYED = 1e-5  # of the largest move
 LEAST_MOVE = 1e-2  # of the natural scale: beside the anchor every move is small
@@ -26,6 +26,10 @@ class _Derived(System):
     def stability(self) -> Stability:
         return self.base.stability
 
+    @property
+    def switches(self) -> Switches | None:
+        return self.base.switches
+
 
 class Homotopy(_Derived):
     """F(u, λ₀) − (1 − τ) F₀, in the parameter τ: the force F₀ that holds a guess is taken away."""
@@ -42,6 +46,7 @@ class _Releasing(Linearization):
     def __init__(self, system: Homotopy, point: Array) -> None:
         self.inner = system.base.linearize(np.append(point[:-1], system.parameter))
         self.point, self.parameter_derivative, self.matrix = point, system.holding, self.inner.matrix
+        self.idle_constraints = self.inner.idle_constraints
         self.residual = self.inner.residual - (1 - point[-1]) * system.holding
 
     def apply(self, vectors: Array) -> Array:
@@ -83,6 +88,7 @@ class _AnchoredLinearization(Linearization):
     def __init__(self, system: AnchoredSystem, point: Array) -> None:
         self.inner, self.springs = system.base.linearize(point), system.springs
         self.point, self.parameter_derivative = point, self.inner.parameter_derivative
+        self.idle_constraints = self.inner.idle_constraints
         self.residual = self.inner.residual + system.force(point)
         tied = np.flatnonzero(system.springs)
         self.matrix = self.inner.matrix.plus_entries(tied, tied, system.springs[tied])

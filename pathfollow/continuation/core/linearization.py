@@ -17,6 +17,8 @@ class Matrix(Protocol):
 
     def factorize(self) -> Factorization: ...
 
+    def diagonal(self) -> Array: ...
+
     def plus_entries(self, rows: Indices, columns: Indices, values: Array) -> "Matrix": ...
 
 
@@ -27,6 +29,8 @@ class Linearization(ABC):
     residual: Array
     parameter_derivative: Array
     matrix: Matrix
+    idle_constraints: int = 0
+    """How many multipliers belong to constraints that are released, and so take no freedom away."""
 
     @abstractmethod
     def apply(self, vectors: Array) -> Array:

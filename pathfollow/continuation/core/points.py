@@ -18,6 +18,8 @@ class PathPoint:
     rate: Array
     spectrum: Spectrum
     metric: Metric
+    onward: "PathPoint | None" = None
+    """At a kink: the same equilibrium, with the states and the tangent that hold beyond it."""
 
     @property
     def parameter(self) -> float:
@@ -65,6 +67,13 @@ class Critical:
     @property
     def multiplicity(self) -> int:
         return max(self.modes.shape[1] // 2, 1) if self.frequency else self.modes.shape[1]
+
+
+@dataclass(frozen=True)
+class Switching:
+    """Some switches change over at the last sample, and the path goes `onward` from there."""
+
+    onward: PathPoint
 
 
 @dataclass(frozen=True)

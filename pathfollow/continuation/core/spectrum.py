@@ -91,13 +91,14 @@ def hessian_spectrum(
     near: Spectrum | None,
     extra: int,
     apply: Callable[[Array], Array] | None,
+    idle_constraints: int = 0,
 ) -> Spectrum:
     """Stability from a Hessian's inertia. Each constraint adds one negative eigenvalue of its own.
 
     With `apply`, the margins are Rayleigh quotients, which escape the assembled matrix's round-off.
     """
     constraints = len(weights) - int(np.count_nonzero(weights))
-    freedoms = len(weights) - 2 * constraints
+    freedoms = len(weights) - 2 * constraints + idle_constraints
     unstable = factorization.negative - constraints
     if freedoms <= 0:
         return Spectrum(unstable, np.empty(0), np.empty((len(weights), 0)), weights)

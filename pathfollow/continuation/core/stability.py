@@ -65,7 +65,8 @@ class Inertia(Stability):
         precise: bool,
         extra: int = 0,
     ) -> Spectrum:
-        return hessian_spectrum(factorization, 1 / self.scales, near, extra, at.apply if precise else None)
+        apply = at.apply if precise else None
+        return hessian_spectrum(factorization, 1 / self.scales, near, extra, apply, at.idle_constraints)
 
 
 @dataclass(frozen=True)

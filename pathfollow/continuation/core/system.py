@@ -9,15 +9,17 @@ Two kinds of vector pass between them, each with the parameter λ as its last en
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
-from pathfollow.arrays import Array
+from pathfollow.arrays import Array, Indices
 from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.stability import Inertia, Stability
+from pathfollow.linalg.complementarity import ZERO
 
 
 class Symmetry(Protocol):
@@ -33,6 +35,35 @@ class Symmetry(Protocol):
 
     def image(self, point: Array, near: Array) -> "Linearization":
         """The equations at the image of a point, which lies within a step of `near`."""
+
+
+@dataclass(frozen=True)
+class Switches:
+    """The places where the equations change from one smooth form to another, as when a cable goes slack.
+
+    A point carries each one's state, 0 or 1, and a value that is not negative while that state holds.
+
+    Parameters
+    ----------
+    states, values : ndarray
+        The positions of those in a point.
+    sizes : callable
+        The natural size of each value at a point.
+    """
+
+    states: Indices
+    values: Indices
+    sizes: Callable[[Array], Array]
+
+    def margins(self, point: Array) -> Array:
+        """The values, against their sizes."""
+        return point[self.values] / self.sizes(point)
+
+    def changed(self, point: Array, which: Array) -> Array:
+        """The point with those states changed over. Its values are stale until it is corrected."""
+        point = point.copy()
+        point[self.states[which]] = 1 - point[self.states[which]]
+        return point
 
 
 class System(ABC):
@@ -74,6 +105,14 @@ class System(ABC):
     def symmetries(self) -> Sequence["Symmetry"]:
         """The maps, other than the identity, that turn every equilibrium into another."""
         return ()
+
+    @property
+    def switches(self) -> Switches | None:
+        return None
+
+    def violated(self, point: Array) -> Array:
+        """Which switches are in the wrong state at an equilibrium."""
+        return self.switches.margins(point) < -ZERO if self.switches else np.zeros(0, dtype=bool)
 
     @property
     def force_scales(self) -> Array:

@@ -50,11 +50,12 @@ def pass_kink(corrector: Corrector, current: PathPoint) -> tuple[list[Critical],
         except Rejected:
             continue
         if metric.angle(beyond.tangent, direction) < PARALLEL:
-            return _critical(current, beyond), beyond, ONWARD
+            return critical_at_kink(current, beyond), beyond, ONWARD
     return None
 
 
-def _critical(current: PathPoint, beyond: PathPoint) -> list[Critical]:
+def critical_at_kink(current: PathPoint, beyond: PathPoint) -> list[Critical]:
+    """The kink as a critical point, if the unstable count jumps there."""
     change = abs(beyond.unstable - current.unstable)
     if not change:
         return []

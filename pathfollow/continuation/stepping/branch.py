@@ -11,9 +11,9 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
-from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint, ZeroTouch
+from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint, Switching, ZeroTouch
 from pathfollow.continuation.events.targets import Monitor, parameter_monitor, passages, read_arcs, solve_for
-from pathfollow.continuation.stepping.path import PathEvent, Stalled
+from pathfollow.continuation.stepping.path import BecameMechanism, PathEvent, Stalled
 from pathfollow.results.records.ends import End
 
 MAX_SAMPLES = 5000
@@ -147,6 +147,8 @@ def record(
         edge = min(abs(last.parameter - end) for end in limits.span_of(branch))
         at_edge = edge < STALLED_AT_EDGE * last.metric.parameter_scale and len(branch.samples) > 1
         branch.end = "range" if at_edge else "domain" if stall.outside_domain else "stalled"
+    except BecameMechanism:
+        branch.end = "mechanism"
     except KeyboardInterrupt:
         branch.end = "interrupted"
     except MemoryError:
@@ -164,6 +166,9 @@ def _extend(
         if isinstance(event, ZeroTouch):
             branch.zero_touches.append(event.parameter)
             continue
+        if isinstance(event, Switching):
+            branch.samples[-1] = replace(branch.samples[-1], onward=event.onward)
+            continue
         if isinstance(event, JoinPoint):
             branch.join, event.used = event, True
             if event.source is None:
@@ -172,7 +177,7 @@ def _extend(
             branch.samples.append(departure(branch.corrector, event.source, event.sample).reversed())
             return "closed" if event.source is branch.origin else "joined"
         sample = event.sample if isinstance(event, Critical) else event
-        if sample is not branch.samples[-1]:
+        if sample is not branch.samples[-1] and sample is not branch.samples[-1].onward:
             if end := _leave(branch, sample, limits):
                 return end
             branch.samples.append(sample)

@@ -40,6 +40,9 @@ def descend(
         if found is None or found.factorization.negative > constraints:
             stiffness, last = 4 * stiffness, 0.0
             continue
+        if system.switches and (wrong := system.violated(found.point)).any():
+            point = system.switches.changed(point, wrong)
+            continue
         move, point = metric.norm(system.difference(found.point, point)), found.point
         travelled = system.difference(point, origin)
         if np.abs(travelled[:-1] / system.scales).max() > farthest:
@@ -61,6 +64,8 @@ def _come_to_rest(
     try:
         found = corrector.converge(point, hold_parameter(system), metric, max_correction, True)
     except Rejected:
+        return point, False
+    if system.violated(found.point).any():
         return point, False
     spectrum = system.stability.spectrum(found.linearization, found.factorization, None, True)
     if not spectrum.unstable:

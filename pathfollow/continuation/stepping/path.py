@@ -1,19 +1,21 @@
 """Arc-length continuation: predict, correct, judge the step, look for events."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pathfollow.arrays import TINY
+from pathfollow.arrays import TINY, Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.metric import Metric
-from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint, ZeroTouch
+from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint, Switching, ZeroTouch
+from pathfollow.continuation.core.system import Switches
 from pathfollow.continuation.events.crossings import distance_to_crossing
 from pathfollow.continuation.events.kink import at_pole, pass_kink
 from pathfollow.continuation.events.subdivision import resolve
+from pathfollow.continuation.events.switches import first_switch, pass_switch
 from pathfollow.continuation.stepping.step import CUBIC, Step
 
 # Lengths are in the path's metric, in which the path so far is about one unit across.
@@ -34,9 +36,10 @@ OVERSHOOT = 1.5  # of the way to a foreseen zero, so that the step brackets it
 JOIN_REACH, JOIN_WIDTH = 1.1, 0.05  # of a step: how far along and beside it a join point is worth a solve
 FINEST_PARAMETER_STEP = 8  # times shorter than the first
 REMEMBERED = 12  # samples, from which an eigenvalue's course is foreseen
+MOST_SWITCHINGS = 3  # at one place: more, and the states only go round
 ON_THE_END = 1e-9  # of a step: a join point at its start belongs to the step before
 
-PathEvent = PathPoint | Critical | ZeroTouch | JoinPoint
+PathEvent = PathPoint | Critical | Switching | ZeroTouch | JoinPoint
 
 
 class Stalled(Exception):
@@ -44,6 +47,10 @@ class Stalled(Exception):
 
     def __init__(self, outside_domain: bool) -> None:
         self.outside_domain = outside_domain
+
+
+class BecameMechanism(Exception):
+    """A switch has changed over, and nothing resists any more."""
 
 
 def continue_path(
@@ -58,22 +65,35 @@ def continue_path(
 
     `max_parameter_step` caps the parameter's change in one step. The continuation ends by itself only at a join point.
     """
-    system, corrector.counters.reusing = corrector.system, True
+    system, switches, corrector.counters.reusing = corrector.system, corrector.system.switches, True
     current, last = start, None
     behind: list[PathPoint] = []
-    retrying, kinks, least_parameter_step = False, 0, max_parameter_step / FINEST_PARAMETER_STEP
+    retrying, kinks, switchings, least_parameter_step = (
+        False,
+        0,
+        0,
+        max_parameter_step / FINEST_PARAMETER_STEP,
+    )
     while True:
         metric = current.metric.including(system.difference(current.point, current.metric.origin))
         step = min(step, _longest_step(current, metric, max_parameter_step))
-        origin, met = current, 0
+        origin, met, join = current, 0, None
         try:
-            arc, iterations = _take_step(corrector, stepper, last, current, metric, step)
-            join, arc = _first_join(corrector, arc, joins)
-            for event in resolve(corrector, behind, arc) if system.locates else [arc.right]:
-                yield event
-                met += isinstance(event, Critical)
-                if isinstance(event, PathPoint):
-                    behind, current = [*behind[-REMEMBERED:], current], event
+            whole, iterations = _take_step(corrector, stepper, last, current, metric, step)
+            arc, due = first_switch(corrector, switches, whole) if switches else (whole, None)
+            if arc:
+                join, arc = _first_join(corrector, arc, joins)
+                for event in resolve(corrector, behind, arc) if system.locates else [arc.right]:
+                    yield event
+                    met += isinstance(event, Critical)
+                    if isinstance(event, PathPoint):
+                        behind, current, switchings = [*behind[-REMEMBERED:], current], event, 0
+            if switches and due is not None and due.any() and not join:
+                if switchings >= MOST_SWITCHINGS:
+                    raise Rejected
+                current = yield from _switch(corrector, switches, current, due)
+                behind, last, switchings = [], None, switchings + 1
+                continue
         except Rejected as rejection:
             retrying, step = True, step * RETRY
             if current is not origin:  # the trouble lies just ahead of the last sound sample
@@ -97,8 +117,22 @@ def continue_path(
             kinks = 0
         if met > 1 and current.unstable == origin.unstable:  # such a pair may lie hidden in a later step
             max_parameter_step = max(max_parameter_step / 2, least_parameter_step)
-        step = _next_step(arc, iterations, retrying)
-        last, retrying = arc, False
+        step = _next_step(whole, iterations, retrying)
+        last, retrying = whole, False
+
+
+def _switch(
+    corrector: Corrector, switches: Switches, current: PathPoint, due: Array
+) -> Generator[PathEvent, None, PathPoint]:
+    """Yield what happens at a kink, and return the sample to go on from."""
+    if (passage := pass_switch(corrector, switches, current, due)) is None:
+        raise Stalled(outside_domain=False)
+    corrector.counters.count_step(current.parameter)
+    yield from passage.critical
+    yield Switching(passage.onward)
+    if passage.mechanism:
+        raise BecameMechanism
+    return passage.onward
 
 
 def _longest_step(current: PathPoint, metric: Metric, max_parameter_step: float) -> float:

@@ -60,7 +60,9 @@ def equilibrium_near(corrector: Corrector, guess: Array) -> Array:
         return guess
     metric, fixed = natural_metric(system, guess), hold_parameter(system)
     try:
-        return corrector.converge(guess, fixed, metric, NEWTON_REACH, True).point
+        found = corrector.converge(guess, fixed, metric, NEWTON_REACH, True).point
+        if not system.violated(found).any():
+            return found
     except Rejected:
         pass
     helper = Corrector(Homotopy(system, unbalanced, guess[-1]), corrector.counters)

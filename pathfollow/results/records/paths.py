@@ -18,6 +18,7 @@ Character = Literal[
     "transcritical",
     "degenerate",
 ]
+ChangeType = Literal["slack", "engaged", "contact", "lift-off"]
 PREFIXES = {
     "limit": "LP",
     "bifurcation": "BP",
@@ -147,6 +148,8 @@ class Point:
     """A continuous family of branches leaves, of which one was followed."""
     sharp: bool | None = None
     """A limit point that a small imperfection has made of a bifurcation."""
+    kink: bool | None = None
+    """The stiffness jumps here, as where a bar goes slack, so no eigenvalue passes through zero."""
     copy_of: str | None = None
     """The point of which this one is an image, by a symmetry of the structure."""
     strain: float | None = None
@@ -168,6 +171,17 @@ class Mark:
     values: dict[str, float]
     unstable: int
     orbit: Orbit | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """The bar `name` goes slack or is engaged again; or the node `name` makes contact or lifts off."""
+
+    type: ChangeType
+    name: str
+    branch: int
+    parameter: float
+    values: dict[str, float]
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,25 @@ BEYOND_ESTIMATE = (
 
 
 @dataclass(frozen=True, eq=False)
+class Symbol:
+    """Something to draw at some `places` of the structure at rest, perhaps with a vector at each and a `text`.
+
+    Its `kind` is "section", "force", "distributed", "temperature", "gravity", "joint", "foundation", "constraint",
+    "roller" or "obstacle".
+    """
+
+    kind: str
+    places: Array
+    vectors: Array | None = None
+    text: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Sketch:
     """The first `vertices` are the named nodes. A *shape* is a displacement for every vertex.
 
-    `lines` holds pairs of vertices for "beams", "bars", "links" and "springs". `held`, `sprung` and
+    `lines` holds pairs of vertices for "beams", "bars", "links", "springs" and "rigid" arms, and for the bars that
+    carry only tension ("cables") or compression ("struts"). `held`, `sprung` and
     `forces` have a row for each named node and a column for each of its `freedoms`. `distributed`
     has a row for each vertex, and `hinges` a row [node, next vertex] for each released beam end.
     """
@@ -31,6 +46,7 @@ class Sketch:
     """The nodes that have a spring across an angle."""
     faces: list[Array] = field(default_factory=list)
     """The vertices of the triangular shells, and of the quadrilateral ones."""
+    symbols: list[Symbol] = field(default_factory=list)
 
     @property
     def material(self) -> int:

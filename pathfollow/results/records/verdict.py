@@ -5,6 +5,9 @@ from pathfollow.results.records.text import figure
 
 AGREE = 0.005  # linear buckling within this share of the true load agrees with it
 YIELDING = 1e-3  # about the strain at which mild steel yields
+UNDAMPED = (
+    "That is with no damping. A little damping can lower the flutter load greatly, and is not modelled."
+)
 
 _CONSEQUENCES: dict[Character | None, str] = {
     "stable-symmetric": "It still carries load after buckling. "
@@ -22,8 +25,12 @@ _OSCILLATIONS: dict[Character | None, str] = {
 }
 
 
-def event(point: Point, dynamic: bool = False) -> str:
+def event(point: Point, dynamic: bool = False, mechanism: bool = False) -> str:
+    if mechanism:
+        return "becomes a mechanism, as a bar goes slack or a node lifts off (limit point)"
     kind = f"{point.character} " if point.character else ""
+    if point.type == "hopf" and point.shape is not None:
+        return f"flutters, at the circular frequency {figure(point.frequency or 0, 5)} (Hopf point)"
     if point.type == "hopf":
         return f"starts to oscillate ({kind}Hopf point)"
     if point.type == "limit":
@@ -33,6 +40,10 @@ def event(point: Point, dynamic: bool = False) -> str:
 
 
 def consequence(point: Point) -> str:
+    if point.type == "hopf" and point.shape is not None:
+        return UNDAMPED
+    if point.kink and point.shape is not None:
+        return "The stiffness jumps there, as a bar or a contact changes its state."
     if point.sharp:
         return (
             "It is a sharp one: the perfect structure bifurcates close by, and small errors in its shape or loads, "

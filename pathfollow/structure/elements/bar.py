@@ -21,19 +21,22 @@ class Bar(Element):
     It holds for any rotation. The three measures agree while the strain is small. It stays straight, so it cannot buckle.
 
     Properties: the chord, then its section's `keys`. Iy and Iz are for its own Euler load, and zero if not given.
+    Last comes its prestress, the force at e = 0.
     """
 
     dimension: int
     measure: str
     material: Material = LINEAR_ELASTIC
 
+    free_strains = 1
+
     @property
     def keys(self) -> tuple[str, ...]:
-        return "Iy", "Iz", *self.material.keys, "A", "density"
+        return "Iy", "Iz", *self.material.keys, "A", "density", "alpha"
 
     @property
     def counts(self) -> tuple[int, int, int]:
-        return 2 * self.dimension, 1, self.dimension + len(self.keys)
+        return 2 * self.dimension, 1, self.dimension + len(self.keys) + 1
 
     def strains(self, u: Vector, p: Vector, near: Vector) -> Vector:
         chord, move = p[: self.dimension], minus(u[self.dimension :], u[: self.dimension])
@@ -45,9 +48,9 @@ class Bar(Element):
         return [se.sqrt(dot(chord, chord)) * strain]
 
     def energy(self, e: Vector, p: Vector) -> Expression:
-        chord, (_, _, *constants, A, _) = p[: self.dimension], p[self.dimension :]
+        chord, (_, _, *constants, A, _, _, prestress) = p[: self.dimension], p[self.dimension :]
         length = se.sqrt(dot(chord, chord))
-        return A * length * self.material.energy([e[0] / length], constants)
+        return A * length * self.material.energy([e[0] / length], constants) + prestress * e[0]
 
     def material_strain(self, e: Array, p: Array) -> Array:
         return np.abs(e[:, 0]) / np.linalg.norm(p[:, : self.dimension], axis=1)

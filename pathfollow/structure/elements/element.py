@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import symengine as se
@@ -31,6 +31,16 @@ class Element(ABC):
     turns: ClassVar[tuple[int, ...]] = ()
     """Which freedoms turn rotors, three for each. The rotors' numbers end the properties."""
 
+    has_potential: ClassVar[bool] = True
+    """False if it gives its own `stresses`, whose derivative need not be symmetric."""
+    is_one_sided: ClassVar[bool] = False
+    """Its last two strains are a switch's: 1 if it is released and else 0, and a value that must not be negative.
+
+    That value is a force while it is engaged, and a length while it is released.
+    """
+    free_strains: ClassVar[int] = 0
+    """How many of its first strains a rise of temperature makes, with no stress."""
+
     @property
     @abstractmethod
     def counts(self) -> tuple[int, int, int]:
@@ -42,6 +52,15 @@ class Element(ABC):
 
     @abstractmethod
     def energy(self, e: Vector, p: Vector) -> Expression: ...
+
+    def stresses(self, e: Vector, p: Vector) -> Vector:
+        """The forces that work through the strains."""
+        return gradient(se.sympify(self.energy(e, p)), e)
+
+    @property
+    def own_properties(self) -> int:
+        """How many properties come before the rotors' numbers."""
+        return self.counts[2] - ROTOR * len(self.turns) // 3
 
     @property
     def buckling_strains(self) -> slice:
@@ -58,6 +77,14 @@ class Beam(Element):
     @abstractmethod
     def section(self, u: Vector, p: Vector, share: Expression) -> Vector:
         """Where the section at a share of the length is, from the start's place at rest; then its angle or quaternion."""
+
+    @abstractmethod
+    def movement(self, u: Vector, p: Vector, share: Expression) -> Vector:
+        """The displacement of the axis there, with all the terms of the second order that a load works through."""
+
+    @abstractmethod
+    def turning(self, u: Vector, p: Vector, share: Expression, vector: Vector) -> Vector:
+        """The change of a vector that turns with the section there."""
 
 
 def dot(first: Vector, second: Vector) -> Expression:
@@ -94,7 +121,7 @@ class Compiled:
 
     The geometric stiffness Σ sᵢ ∂²eᵢ/∂u² takes its stresses from the carried strains; all else is
     the true state's. `columns` says where each quantity lies in a row of outputs; the two
-    symmetric matrices are given by their lower triangles.
+    symmetric matrices are given by their lower triangles. With no potential, the tangent is the symmetric part.
     """
 
     def __init__(self, element: Element, key: str) -> None:
@@ -125,12 +152,13 @@ class Compiled:
         formulas, energy = self._formulas
         tape = Tape(formulas, self.u, [self.u[index] for index in self.element.turns])
         true = dict(zip(self.near, tape.values, strict=True))
-        carried = gradient(energy, self.near)
+        carried = self._stresses()
         stresses = [stress.xreplace(true) for stress in carried]
         C = [[entry.xreplace(true) for entry in gradient(stress, self.near)] for stress in carried]
         B = [tape.gradient(row) for row in np.eye(len(formulas), dtype=int).tolist()]
         columns = list(zip(*B, strict=True))
-        weighted = [[dot(row, column) for row in C] for column in columns]
+        even = C if self.element.has_potential else ((np.array(C) + np.array(C).T) / 2).tolist()
+        weighted = [[dot(row, column) for row in even] for column in columns]
         pairs = list(zip(*(side.tolist() for side in self.triangle), strict=True))
         hessian = tape.hessian(carried)
         geometric = [hessian.get(pair, 0) for pair in pairs]
@@ -148,12 +176,13 @@ class Compiled:
             energy.xreplace(true),
         ]
 
+    def _stresses(self) -> list[Expression]:
+        return [se.sympify(stress) for stress in self.element.stresses(self.near, self.p)]
+
     def _forces(self) -> list[Expression]:
-        formulas, energy = self._formulas
+        formulas = self._formulas[0]
         true = dict(zip(self.near, formulas, strict=True))
-        return Tape(formulas, self.u).gradient(
-            [stress.xreplace(true) for stress in gradient(energy, self.near)]
-        )
+        return Tape(formulas, self.u).gradient([stress.xreplace(true) for stress in self._stresses()])
 
     @cached_property
     def series(self) -> SeriesKernel:
@@ -203,19 +232,16 @@ def _formula_digest(element: Element) -> str:
         ).hexdigest()
 
     u, near, p = _symbols(element)
-    formulas = [*element.strains(u, p, near), element.energy(near, p)]
+    formulas = [*element.strains(u, p, near), element.energy(near, p), *element.stresses(near, p)]
     formulas += element.section(u, p, symbol("share")) if isinstance(element, Beam) else []
     return repr((element.counts, element.turns, [digest(se.sympify(each)) for each in formulas]))
 
 
-def _is_shipped(element: Element) -> bool:
+def _is_shipped(part: Any) -> bool:
     """Whether its class, and that of anything it holds, is in the folders that `_source_digest` covers."""
-    held = [getattr(element, entry.name) for entry in fields(element)]
-    modules = [type(each).__module__ for each in (element, *filter(is_dataclass, held))]
-    return all(
-        name.startswith(("pathfollow.structure.elements.", "pathfollow.structure.materials."))
-        for name in modules
-    )
+    held = filter(is_dataclass, (getattr(part, entry.name) for entry in fields(part)))
+    folders = "pathfollow.structure.elements.", "pathfollow.structure.materials."
+    return type(part).__module__.startswith(folders) and all(map(_is_shipped, held))
 
 
 _COMPILED: dict[object, Compiled] = {}

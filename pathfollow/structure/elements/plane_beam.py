@@ -8,6 +8,8 @@ import symengine as se
 from pathfollow.arrays import Array
 from pathfollow.formula.functions import Expression
 from pathfollow.structure.elements.element import Beam, Element, Vector, cross, dot, extension, minus, plus
+from pathfollow.structure.elements.polynomials import departure, times
+from pathfollow.structure.elements.rotations import displaced_in_plane
 
 
 def end_rotations(u: Vector, chord: Vector) -> tuple[Expression, Expression]:
@@ -30,6 +32,8 @@ class PlaneBeam(Beam):
     Properties: the chord, the length L, the end slopes a₀ and b₀ at rest, EA, EI, and φ = 12 EI/GAₛL², which
     is zero without shear deformation.
     """
+
+    free_strains = 1
 
     @property
     def counts(self) -> tuple[int, int, int]:
@@ -58,6 +62,22 @@ class PlaneBeam(Beam):
             - 3 * skew * (1 - xi**2) / 2
         )
         return [u[0] + share * chord[0] - sag * chord[1], u[1] + share * chord[1] + sag * chord[0], turn]
+
+    def movement(self, u: Vector, p: Vector, share: Expression) -> Vector:
+        def offset(chord: Vector, a: Expression, b: Expression) -> Vector:
+            skew = (a + b) / (2 * (1 + p[7]))
+            slope = [-skew / 2, (b - a) / 2, 3 * skew / 2]
+            along, across = -departure(times(slope, slope), share) / 2, departure(slope, share)
+            return [along * chord[0] - across * chord[1], along * chord[1] + across * chord[0]]
+
+        move, (a, b) = minus(u[3:5], u[:2]), end_rotations(u, p[:2])
+        bent = minus(offset(plus(p[:2], move), p[3] + a, p[4] + b), offset(p[:2], p[3], p[4]))
+        return plus(plus(u[:2], [share * part for part in move]), bent)
+
+    def turning(self, u: Vector, p: Vector, share: Expression, vector: Vector) -> Vector:
+        (a, b), xi = end_rotations(u, p[:2]), 2 * share - 1
+        turn = (u[2] + u[5]) / 2 + (b - a) * xi / 2 - 3 * (a + b) * (1 - xi**2) / (4 * (1 + p[7]))
+        return displaced_in_plane(turn, vector)
 
     @property
     def buckling_strains(self) -> slice:

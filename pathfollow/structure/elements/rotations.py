@@ -33,6 +33,12 @@ def displaced(q: Vector, vector: Vector) -> list[Expression]:
     return [2 * (q[0] * x + y) for x, y in zip(swept, cross(q[1:], swept), strict=True)]
 
 
+def displaced_in_plane(angle: Expression, vector: Vector) -> list[Expression]:
+    """The same for a turn in the plane."""
+    sine, versine = se.sin(angle), 2 * se.sin(angle / 2) ** 2
+    return [-versine * vector[0] - sine * vector[1], sine * vector[0] - versine * vector[1]]
+
+
 def rotated(q: Vector, vector: Vector) -> list[Expression]:
     return [x + move for x, move in zip(vector, displaced(q, vector), strict=True)]
 

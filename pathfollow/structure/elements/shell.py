@@ -1,6 +1,8 @@
 """Triangular and quadrilateral shells for any rotation and small strain."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import symengine as se
@@ -17,7 +19,7 @@ from pathfollow.structure.materials.material import Material
 SHEAR_RELIEF = 0.1
 _QUARTER = se.Rational(1, 4)
 # At the centre: the shape functions' derivatives along ξ and along η.
-_SLOPES = {
+SLOPES = {
     3: ((-1, 1, 0), (-1, 0, 1)),
     4: tuple(tuple(_QUARTER * x for x in row) for row in ((-1, 1, 1, -1), (-1, -1, 1, 1))),
 }
@@ -37,8 +39,7 @@ class _Face:
 
     def __init__(self, corners: int, p: Vector) -> None:
         self.places: list[Vector] = [[se.Integer(0)] * 3, *(p[3 * k : 3 * k + 3] for k in range(corners - 1))]
-        self.E, self.nu, self.t = p[3 * corners - 3 : 3 * corners]
-        along, across = _SLOPES[corners]
+        along, across = SLOPES[corners]
         self.bases = first, second = _blend(along, self.places), _blend(across, self.places)
         self.normal, self.x = _unit(cross(first, second)), _unit(first)
         self.y = cross(self.normal, self.x)
@@ -67,13 +68,14 @@ class Shell(Element):
     stiffness of a beam, so that it locks neither in its plane nor when it is warped.
 
     Freedoms: three translations and three turns at each corner.
-    Properties: the place of each further corner from the first, E, ν, the thickness, the density.
+    Properties: the place of each further corner from the first, then its `keys`.
     """
 
     corners: int
     material: Material = LINEAR_ELASTIC
 
-    keys = ("E", "nu", "thickness", "density")
+    keys: ClassVar[tuple[str, ...]] = ("E", "nu", "alpha", "thickness", "density")
+    free_strains = 6
 
     @property
     def turns(self) -> tuple[int, ...]:  # type: ignore[override]
@@ -81,12 +83,18 @@ class Shell(Element):
 
     @property
     def counts(self) -> tuple[int, int, int]:
-        return 6 * self.corners, 6 * self.corners - 6, 3 * self.corners + 1 + ROTOR * self.corners
+        return (
+            6 * self.corners,
+            6 * self.corners - 6,
+            3 * self.corners - 3 + len(self.keys) + ROTOR * self.corners,
+        )
 
     def strains(self, u: Vector, p: Vector, near: Vector) -> Vector:
         n, face = self.corners, _Face(self.corners, p)
         moves = [u[6 * k : 6 * k + 3] for k in range(n)]
-        turns = [r.turned(p[3 * n + 1 + ROTOR * k :][:ROTOR], u[6 * k + 3 : 6 * k + 6]) for k in range(n)]
+        turns = [
+            r.turned(p[self.own_properties + ROTOR * k :][:ROTOR], u[6 * k + 3 : 6 * k + 6]) for k in range(n)
+        ]
         tilts: list[Vector] = [r.displaced(turn, face.normal) for turn in turns]
         (ux, uy), (tx, ty) = (
             [_blend(slopes, field) for slopes in (face.dx, face.dy)] for field in (moves, tilts)
@@ -114,7 +122,7 @@ class Shell(Element):
             return [*membrane, *curvature, *shears, *drills]
         rest, moved, tilted = (_blend(face.hourglass, field) for field in (face.places, moves, tilts))
         linear = []
-        for slopes, base in zip(_SLOPES[4], face.bases, strict=True):
+        for slopes, base in zip(SLOPES[4], face.bases, strict=True):
             change, square = _blend(slopes, moves), dot(base, base)
             linear.append((dot(plus(base, change), moved) + dot(change, rest)) / square)
             linear.append(
@@ -124,34 +132,69 @@ class Shell(Element):
 
     def energy(self, e: Vector, p: Vector) -> Expression:
         n, face = self.corners, _Face(self.corners, p)
-        E, nu, t = face.E, face.nu, face.t
+        E, nu, _, t = p[3 * n - 3 : 3 * n + 1]
         stretching, bending = (2 * self.material.energy(strains, [E, nu]) for strains in (e[:3], e[3:6]))
         density = t * stretching + t**3 / 12 * bending
         shear = 5 * E * t**3 / (12 * (1 + nu) * (t * t + SHEAR_RELIEF * face.area * (5 - n)))
-        density += shear * self._mean_square_shear(face, e[6 : 6 + n])
+        density += shear * self._mean_square_shear(face, e[6 : 6 + n], lambda x, y: x * x + y * y)
         if n == 4:
             density += E * t * (e[14] ** 2 + e[16] ** 2 + t * t * (e[15] ** 2 + e[17] ** 2) / 12) / 3
         # As stiff as bending, the turn about the normal is neither loose at a kink nor felt in the plane.
         drilling = E * t**3 / 12 * dot(e[6 + n : 6 + 2 * n], e[6 + n : 6 + 2 * n])
         return (face.area * density + drilling) / 2
 
-    def _mean_square_shear(self, face: _Face, edges: Vector) -> Expression:
-        """Of the lowest field that has the given work along each edge."""
+    def _mean_square_shear(self, face: _Face, edges: Vector, square: Callable[..., Expression]) -> Expression:
+        """Of the lowest field that has the given work along each edge. `square` is a quadratic form in its x and y."""
         if self.corners == 3:
             curl = se.Add(*edges)
             mean = face.cartesian(edges[0] - curl / 3, curl / 3 - edges[2])
             sides = [minus(face.places[k], face.places[k - 1]) for k in range(3)]
-            return (
-                dot(mean, mean)
-                + (curl / (2 * face.area)) ** 2 * se.Add(*(dot(side, side) for side in sides)) / 36
-            )
+            spread = se.Add(*(square(dot(side, face.y), -dot(side, face.x)) for side in sides))
+            return square(*mean) + (curl / (2 * face.area)) ** 2 * spread / 36
         mean = face.cartesian((edges[0] - edges[2]) / 4, (edges[1] - edges[3]) / 4)
         slopes = [
             -(edges[0] + edges[2]) / 4 - dot(face.taper, mean),
             (edges[1] + edges[3]) / 4 - dot(face.taper, mean),
         ]
-        parts = [*face.cartesian(slopes[0], se.Integer(0)), *face.cartesian(se.Integer(0), slopes[1])]
-        return dot(mean, mean) + dot(parts, parts) / 3
+        parts = face.cartesian(slopes[0], se.Integer(0)), face.cartesian(se.Integer(0), slopes[1])
+        return square(*mean) + (square(*parts[0]) + square(*parts[1])) / 3
 
     def material_strain(self, e: Array, p: Array) -> Array:
         return np.hypot(np.abs(e[:, :3]).max(axis=1), np.abs(e[:, 3:6]).max(axis=1) * p[:, -2] / 12**0.5)
+
+
+def _triangle(name: str, size: int) -> list[str]:
+    return [f"{name}{i}{j}" for i in range(size) for j in range(i + 1)]
+
+
+def _quadratic(triangle: Vector, strains: Vector) -> Expression:
+    """eᵀ C e, from the lower triangle of C."""
+    pairs = [(i, j) for i in range(len(strains)) for j in range(i + 1)]
+    return dot(triangle, [strains[i] * strains[j] * (1 + (i != j)) for i, j in pairs])
+
+
+@dataclass(frozen=True)
+class LayeredShell(Shell):
+    """The same shell with any elastic section, by lamination theory with transverse shear.
+
+    Its `keys` are lower triangles in the face's own axes: the matrix [[A, B], [B, D]]; that of the transverse shear;
+    and those of the stretch and curvature of a beam along ξ and along η. Then comes the stiffness of a drilling turn.
+    """
+
+    keys = (
+        *_triangle("ABD", 6),
+        *_triangle("S", 2),
+        *_triangle("xi", 2),
+        *_triangle("eta", 2),
+        "drilling",
+        "thickness",
+        "density",
+    )
+
+    def energy(self, e: Vector, p: Vector) -> Expression:
+        n, face, c = self.corners, _Face(self.corners, p), p[3 * self.corners - 3 :]
+        density = _quadratic(c[:21], e[:6])
+        density += self._mean_square_shear(face, e[6 : 6 + n], lambda *shear: _quadratic(c[21:24], shear))
+        if n == 4:
+            density += (_quadratic(c[24:27], e[14:16]) + _quadratic(c[27:30], e[16:18])) / 3
+        return (face.area * density + c[30] * dot(e[6 + n : 6 + 2 * n], e[6 + n : 6 + 2 * n])) / 2

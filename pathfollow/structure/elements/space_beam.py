@@ -1,7 +1,6 @@
 """The space beam for any rotation and small strain, thin-walled or solid, and the load along it."""
 
 from dataclasses import dataclass
-from itertools import zip_longest
 
 import numpy as np
 import symengine as se
@@ -19,6 +18,7 @@ from pathfollow.structure.elements.element import (
     minus,
     plus,
 )
+from pathfollow.structure.elements.polynomials import Polynomial, departure, less, mean, slope, times
 
 PROPERTIES = (
     *("x", "y", "z", "L"),  # the chord and the length
@@ -27,28 +27,6 @@ PROPERTIES = (
     *("ys", "zs", "polar", "beta_y", "beta_z", "warps"),  # polar is r₀² about the shear centre
 )
 _TURNS = (3, 4, 5, 10, 11, 12)
-Polynomial = list[Expression]
-"""Coefficients in ξ, which runs from −1 to 1 along the element."""
-
-
-def _times(first: Polynomial, second: Polynomial) -> Polynomial:
-    degrees = range(len(first) + len(second) - 1)
-    return [
-        se.Add(*(a * second[n - i] for i, a in enumerate(first) if 0 <= n - i < len(second))) for n in degrees
-    ]
-
-
-def _less(first: Polynomial, second: Polynomial) -> Polynomial:
-    return [a - b for a, b in zip_longest(first, second, fillvalue=0)]
-
-
-def _mean(polynomial: Polynomial, power: int = 0) -> Expression:
-    """Of the polynomial times ξ to a power."""
-    return se.Add(*(c / (n + power + 1) for n, c in enumerate(polynomial) if (n + power) % 2 == 0))
-
-
-def _slope(polynomial: Polynomial) -> Polynomial:
-    return [n * c for n, c in enumerate(polynomial)][1:]
 
 
 class _Kinematics:
@@ -85,7 +63,7 @@ class _Kinematics:
         self.twist = [-self.warp_slope / 4, psi[0] / 2 + cubic, self.warp_slope / 4, -cubic]
         first = [-upward * half / (1 + c["phi_y"]), sideways * half / (1 + c["phi_z"])]
         # A section that is both twisted and bent points its axis a little aside.
-        aside = [_mean(_times(self.twist, self._field(psi[1 + k], first[k]))) / 2 for k in (0, 1)]
+        aside = [mean(times(self.twist, self._field(psi[1 + k], first[k]))) / 2 for k in (0, 1)]
         self.beta = [first[0] + aside[1] / (1 + c["phi_y"]), first[1] - aside[0] / (1 + c["phi_z"])]
         self.theta = [self.twist, *(self._field(psi[1 + k], first[k]) for k in (0, 1))]
 
@@ -98,10 +76,27 @@ class _Kinematics:
     def sag(self) -> Vector:
         """The mean of ξ t, t being the axis's direction. The axis's own mean lies −L/2 times it from the chord's middle."""
         x, y, z = self.theta
-        along = -(_mean(_times(y, y), 1) + _mean(_times(z, z), 1)) / 2
+        along = -(mean(times(y, y), 1) + mean(times(z, z), 1)) / 2
         return r.rotated(
             self.frame,
-            [along, _mean(z, 1) + _mean(_times(x, y), 1) / 2, _mean(_times(x, z), 1) / 2 - _mean(y, 1)],
+            [along, mean(z, 1) + mean(times(x, y), 1) / 2, mean(times(x, z), 1) / 2 - mean(y, 1)],
+        )
+
+    def offset_at(self, share: Expression) -> Vector:
+        """From the chord to the axis, at a share of the length."""
+        x, y, z = self.theta
+        along = -(departure(times(y, y), share) + departure(times(z, z), share)) / 2
+        sideways = departure(z, share) + departure(times(x, y), share) / 2
+        upward = departure(times(x, z), share) / 2 - departure(y, share)
+        return r.rotated(self.frame, [self.p["L"] * part for part in (along, sideways, upward)])
+
+    def frame_at(self, share: Expression) -> Vector:
+        """The quaternion of the section there."""
+        xi = 2 * share - 1
+        theta = [se.Add(*(c * xi**n for n, c in enumerate(field))) for field in self.theta]
+        square = dot(theta, theta)
+        return r.mean(
+            r.product(self.frame, [1, *(part * (1 + square / 12 + square**2 / 120) / 2 for part in theta)])
         )
 
     @staticmethod
@@ -111,7 +106,7 @@ class _Kinematics:
     def coupling(self, axis: int) -> Polynomial:
         """The second-order part of L times the curvature, −θ × dθ/dξ."""
         first, second = self.theta[(axis + 1) % 3], self.theta[(axis + 2) % 3]
-        return _less(_times(second, _slope(first)), _times(first, _slope(second)))
+        return less(times(second, slope(first)), times(first, slope(second)))
 
 
 @dataclass(frozen=True)
@@ -126,6 +121,7 @@ class SpaceBeam(Beam):
     """
 
     turns = _TURNS
+    free_strains = 1
 
     @property
     def counts(self) -> tuple[int, int, int]:
@@ -140,16 +136,16 @@ class SpaceBeam(Beam):
     def _shape(k: _Kinematics, rest: _Kinematics) -> Vector:
         """The strains against a straight beam, but for the chord's extension."""
         c, L = k.p, k.p["L"]
-        twist = k.psi[0] + _mean(k.coupling(0))
+        twist = k.psi[0] + mean(k.coupling(0))
         wave = k.warp_mean - c["warps"] * (twist - rest.psi[0])
         helix = (twist**2 + k.warp_slope**2 / 3 + wave**2 / 5) / (2 * L)
         helix_slope = k.warp_slope * (twist + 2 * wave / 5) / L
         bends, turns = [], []
         for axis, wagner, phi in ((1, c["beta_y"], c["phi_y"]), (2, -c["beta_z"], c["phi_z"])):
             coupling = k.coupling(axis)
-            bends.append(k.psi[axis] + _mean(coupling))
+            bends.append(k.psi[axis] + mean(coupling))
             uniform = bends[-1] + wagner * helix
-            linear = -6 * k.beta[axis - 1] * (1 + phi) + 3 * _mean(coupling, 1) + wagner * helix_slope
+            linear = -6 * k.beta[axis - 1] * (1 + phi) + 3 * mean(coupling, 1) + wagner * helix_slope
             turns += [linear / 6 - uniform / 2, linear / 6 + uniform / 2]
         bowing = dot(k.psi[1:], k.psi[1:]) / 24 + dot(k.beta, k.beta) / 10
         stretch = L * bowing - c["zs"] * bends[0] + c["ys"] * bends[1]
@@ -157,14 +153,14 @@ class SpaceBeam(Beam):
 
     def energy(self, e: Vector, p: Vector) -> Expression:
         c = dict(zip(PROPERTIES, p, strict=False))
-        stretch, twist, ay, by, az, bz, slope, wave = e
+        stretch, twist, ay, by, az, bz, warp, wave = e
         bending = sum(
             c[f"EI{axis}"] * ((b - a) ** 2 + 3 * (a + b) ** 2 / (1 + c[f"phi_{axis}"]))
             for axis, a, b in (("y", ay, by), ("z", az, bz))
         )
         torsion = (
-            c["GJ"] * (twist**2 + slope**2 / 3 + wave**2 / 5)
-            + 4 * c["ECw"] * (slope**2 + 3 * wave**2) / c["L"] ** 2
+            c["GJ"] * (twist**2 + warp**2 / 3 + wave**2 / 5)
+            + 4 * c["ECw"] * (warp**2 + 3 * wave**2) / c["L"] ** 2
         )
         return (c["EA"] * stretch**2 + bending + torsion) / (2 * c["L"])
 
@@ -173,16 +169,20 @@ class SpaceBeam(Beam):
 
     def section(self, u: Vector, p: Vector, share: Expression) -> Vector:
         k, xi = _Kinematics(u, p), 2 * share - 1
-        theta = [se.Add(*(c * xi**n for n, c in enumerate(field))) for field in k.theta]
-        square = dot(theta, theta)
-        frame = r.mean(
-            r.product(k.frame, [1, *(part * (1 + square / 12 + square**2 / 120) / 2 for part in theta)])
-        )
+        frame = k.frame_at(share)
         sags = [k.p["L"] * (1 - xi**2) * (k.beta[n] * xi / 4 - k.psi[1 + n] / 8) for n in (0, 1)]
         axis = plus(
             [share * x for x in plus(k.rest_chord, k.move)], r.rotated(k.frame, [0, sags[1], -sags[0]])
         )
         return [*minus(plus(plus(u[:3], k.arms[0]), axis), r.rotated(frame, k.offset)), *frame]
+
+    def movement(self, u: Vector, p: Vector, share: Expression) -> Vector:
+        bent = minus(_Kinematics(u, p).offset_at(share), _Kinematics.at_rest(p).offset_at(share))
+        return plus([start + share * (end - start) for start, end in zip(u[:3], u[7:10], strict=True)], bent)
+
+    def turning(self, u: Vector, p: Vector, share: Expression, vector: Vector) -> Vector:
+        moved, rest = (each.frame_at(share) for each in (_Kinematics(u, p), _Kinematics.at_rest(p)))
+        return r.displaced(r.product(moved, r.conjugate(rest)), vector)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def buckling_modes(perfect: StructureProblem, count: int) -> list[Array]:
     if perfect.zero_energy_mode:
         raise perfect.zero_energy_mode.error(" An imperfection needs a structure that has buckling modes.")
     perfect.check_traceable()
-    theory = LinearTheory(perfect)
+    theory = LinearTheory(perfect).at_buckling(1)
     pencil = theory.pencil()
     if not pencil.starts_stable():
         raise InputError(

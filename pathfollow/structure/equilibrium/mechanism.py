@@ -13,8 +13,9 @@ from pathfollow.linalg.factorization import Pattern, Symmetric
 from pathfollow.problems.variables import leading
 from pathfollow.results.records.text import series
 from pathfollow.structure.elements import spring
+from pathfollow.structure.elements.beam_point import FoundationSpring
 from pathfollow.structure.input.tables import DISPLACEMENTS
-from pathfollow.structure.mesh.assembly import Assembly, State
+from pathfollow.structure.mesh.assembly import Assembly, State, strain_rows
 from pathfollow.structure.mesh.configuration import in_space
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.mesh.mesh import Mesh
@@ -47,6 +48,8 @@ class ZeroEnergyMode:
         )
         node, component = np.argwhere(moves == leading(moves))[0] if moves.any() else (0, nodes.dimension)
         mend = "Add a support or a member" + (", or remove a hinge." if layout.beams.hinged.any() else ".")
+        if any(part.element.is_one_sided for part in layout.parts):
+            mend += " An obstacle with a gap, or a bar that starts slack, holds nothing at first."
         return Mechanism(
             f"the structure is a mechanism: node '{nodes.names[node]}' can move in {names[component]} "
             f"with nothing to resist it. {_detached(layout, node) or mend + note}"
@@ -54,7 +57,7 @@ class ZeroEnergyMode:
 
 
 def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
-    """Raises InputError for redundant links, whose forces nothing decides."""
+    """Raises InputError for redundant links and constraints, whose forces nothing decides."""
     if _is_one_held_body(layout):
         return None
     mesh = Mesh(layout, np.ones(len(layout.beams.ends), dtype=int))
@@ -62,7 +65,7 @@ def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
     assembly = Assembly(mesh)
     state = State(assembly, multipliers.astype(float), np.zeros(mesh.carried_count), mesh_data)
     sizes = mesh.lengths * (np.arange(mesh.total) < mesh.size)
-    rows = []
+    rows, constraints = [], []
     for block_state, each in zip(state.block_states, mesh_data.properties, strict=True):
         block = block_state.block
         B = block_state.B * sizes[block.freedoms][:, None]
@@ -72,9 +75,13 @@ def find_zero_energy_mode(layout: Layout) -> ZeroEnergyMode | None:
             B[:] = 0
         elif block.part:
             B[~block.part.resists(each)] = 0
-            if block.part.multipliers:
-                _check_constraints(layout, block.part, _matrix(B, block.freedoms, mesh.total))
+            if block.part.multipliers and not block.element.is_one_sided:
+                constraints.append((block.part, strain_rows(B, block.freedoms, mesh.total)))
+        elif isinstance(block.element, FoundationSpring):
+            B[each[:, -(mesh.dimension**2 - 1) :: mesh.dimension + 1] == 0] = 0
         rows.append(B)
+    if constraints:
+        _check_constraints(layout, constraints)
     triangles = [(B.mT @ B)[:, *code.triangle] for B, code in zip(rows, assembly.codes, strict=True)]
     motion = np.zeros(mesh.total)
     motion[: mesh.size] = _softest(assembly.matrix(triangles).plus_diagonal(multipliers[: mesh.size]))
@@ -120,24 +127,31 @@ def _softest(gram: Symmetric) -> Array:
     return nearest_zero(shifted.factorize(), np.ones(size), 1, None, 0.3).vectors[:, 0]
 
 
-def _matrix(B: Array, freedoms: Array, total: int) -> Any:
-    rows = np.repeat(np.arange(len(B)), freedoms.shape[1])
-    return sparse.csr_array((B.ravel(), (rows, freedoms.ravel())), shape=(len(B), total))
-
-
-def _check_constraints(layout: Layout, part: Part, constraints: Any) -> None:
+def _check_constraints(layout: Layout, parts: list[tuple[Part, Any]]) -> None:
+    """Each part comes with a sparse row for each of its multipliers."""
+    constraints = sparse.vstack([rows for _, rows in parts], format="csr")
     gram = sparse.tril(constraints @ constraints.T, format="coo")
     forces = _softest(Pattern(gram.shape[0], gram.row, gram.col).assemble(gram.data))
     if np.abs(constraints.T @ forces).max() > UNSTRAINED:
         return
-    ends = part.nodes[np.abs(forces) > 1e-6]
-    names = ["-".join(layout.nodes.names[node] for node in pair) for pair in ends]
-    if len(names) == 1:
+    stressed = np.split(np.abs(forces) > 1e-6, np.cumsum([rows.shape[0] for _, rows in parts]))
+    tables = {
+        part.name(row // part.multipliers, layout.nodes.names): part.table
+        for (part, _), own in zip(parts, stressed, strict=False)
+        for row in np.flatnonzero(own).tolist()
+    }
+    names = list(tables)
+    if {*tables.values()} != {"links"}:
+        names = [f"the link {name}" if table == "links" else name for name, table in tables.items()]
+        others = "each other or the supports" if names[1:] else "the supports"
         raise InputError(
-            f"{part.table}: {names[0]} is redundant: the supports fix its length already. Remove it."
+            f"{series(names)}: {'they repeat or contradict' if names[1:] else 'it repeats or contradicts'} {others}, "
+            "so the forces are undecided. Remove one, or free a support."
         )
+    if len(names) == 1:
+        raise InputError(f"links: {names[0]} is redundant: the supports fix its length already. Remove it.")
     raise InputError(
-        f"{part.table}: {series(names)} are redundant: they can stress each other with no load, so their forces "
+        f"links: {series(names)} are redundant: they can stress each other with no load, so their forces "
         "are undecided. Remove one of them, or make it a bar."
     )
 
@@ -147,11 +161,11 @@ def _detached(layout: Layout, node: int) -> str:
     import networkx
 
     graph = networkx.Graph(layout.beams.ends.tolist())
-    grounded = set(np.flatnonzero(layout.held.any(axis=1)))
+    grounded = set(np.flatnonzero(layout.held.any(axis=1))) | {*layout.beams.ends[layout.beams.founded].flat}
     for part in layout.parts:
         for nodes in part.nodes.tolist():
             networkx.add_path(graph, nodes)
-            grounded.update(nodes if isinstance(part.element, spring.GroundSpring) else [])
+            grounded.update(nodes if part.is_support or isinstance(part.element, spring.GroundSpring) else [])
     if node not in graph:
         return "No member reaches that node: join it to one, or remove it."
     joined = networkx.node_connected_component(graph, node)

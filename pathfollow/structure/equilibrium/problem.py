@@ -16,6 +16,7 @@ from pathfollow.continuation.stepping.start import first_sample
 from pathfollow.errors import InputError
 from pathfollow.problems.problem import Problem
 from pathfollow.problems.variables import leading
+from pathfollow.results.records.paths import ChangeType
 from pathfollow.results.records.sketch import MeshSummary, Sketch
 from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode
 from pathfollow.structure.equilibrium.quantities import (
@@ -34,10 +35,18 @@ from pathfollow.structure.equilibrium.vibration import squared_frequencies
 from pathfollow.structure.input.numbers import PARAMETER
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.loads.load import CASES, CONSTANT, GROWING, MOVING
+from pathfollow.structure.loads.temperature import Temperature
 from pathfollow.structure.mesh.assembly import Assembly
 from pathfollow.structure.mesh.configuration import Configuration
 
 NEITHER, ONLY_GROWING, ONLY_CONSTANT = np.zeros(CASES), np.eye(CASES)[GROWING], np.eye(CASES)[CONSTANT]
+# By whether it is a contact, and whether it is now released.
+CHANGES: dict[tuple[bool, bool], ChangeType] = {
+    (False, True): "slack",
+    (False, False): "engaged",
+    (True, True): "lift-off",
+    (True, False): "contact",
+}
 
 
 class StructureProblem(StructureSystem, Problem):
@@ -59,7 +68,8 @@ class StructureProblem(StructureSystem, Problem):
         self.parameter_scale = width if 0 < width < math.inf else abs(start) or 1.0
         if parameter == "load":
             super().__init__(assembly, ONLY_CONSTANT, ONLY_GROWING)
-            self.load_like = not self.known_rate[MOVING].any()
+            heated = any(load.entry.case == GROWING for load in self.mesh.layout.of_kind(Temperature))
+            self.load_like = self.conservative and not (heated or self.known_rate[MOVING].any())
         else:
             super().__init__(assembly, ONLY_CONSTANT + load * ONLY_GROWING, NEITHER, self.parameter_scale)
         self.guess = self.rest(start)
@@ -72,7 +82,15 @@ class StructureProblem(StructureSystem, Problem):
 
     def is_loaded(self, case: int) -> bool:
         mesh, mesh_data = self.mesh, self.mesh_data
-        along = mesh.intensities(mesh.layout.numbers.at())[case].any()
+        values = mesh.layout.numbers.at()
+        along = any(
+            values[[*entry.slots.values(), *entry.far.values()]].any()
+            for entry in mesh.layout.load_entries
+            if entry.case == case
+            and (
+                entry.way == "gravity" or "temperature" in entry.slots or (entry.route and len(entry.targets))
+            )
+        )
         return bool(
             along or mesh_data.applied[case, : mesh.size].any() or mesh_data.movements[case, MOVING].any()
         )
@@ -127,10 +145,23 @@ class StructureProblem(StructureSystem, Problem):
 
     @cached_property
     def symmetries(self) -> list[StructureSymmetry]:
+        if self.one_sided or not self.conservative:
+            return []
         # A traced dimension may be symmetric at its first value alone.
         start = float(self.guess[-1])
         others = [start + 0.037 * self.nudge(start), start] if self.dimension_scale else [1.0]
         return find_symmetries(self, others)
+
+    def changes(self, before: Array, after: Array) -> list[tuple[str, ChangeType]]:
+        assert self.one_sided
+        parts, was, now = (
+            self.one_sided,
+            *(point[self.one_sided.switches.states] > 0.5 for point in (before, after)),
+        )
+        return [
+            (parts.names[k], CHANGES[bool(parts.is_contact[k]), bool(now[k])])
+            for k in np.flatnonzero(was != now)
+        ]
 
     def lost_on_the_way(self) -> str | None:
         return self._lost

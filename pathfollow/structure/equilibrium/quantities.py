@@ -61,7 +61,7 @@ def _reader(system: StructureSystem, name: str) -> Reader:
             )
         if word in moves:
             return lambda points: _freedoms(system, points, np.array([freedom]))[:, 0]
-        if freedom < mesh.size:
+        if not mesh.layout.supported[node, forces.index(word)]:
             raise InputError("no support holds that freedom, so it has no reaction. Choose another quantity.")
         return lambda points: np.array([system.unbalanced(point)[freedom] for point in points])
 

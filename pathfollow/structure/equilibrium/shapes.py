@@ -7,6 +7,7 @@ import numpy as np
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.results.records.sketch import Sketch
+from pathfollow.structure.equilibrium.annotations import annotations
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.mesh.configuration import Configuration, section_axes
 from pathfollow.structure.parts.part import Symbols
@@ -80,7 +81,7 @@ class Drawing:
             "beams": [np.stack([chains[:, :-1], chains[:, 1:]], axis=-1).reshape(-1, 2)],
             "fins": [np.arange(len(vertices) - 2 * fins, len(vertices)).reshape(2, -1).T],
         }
-        symbols = Symbols(lines, np.zeros_like(layout.held))
+        symbols = Symbols(lines, np.zeros_like(layout.held), mesh.geometry())
         for part in layout.parts:
             part.draw(symbols)
         intensities = mesh.intensities(layout.numbers.at()).sum(axis=0)
@@ -99,4 +100,5 @@ class Drawing:
             hinges=np.vstack([chains[mesh.hinged[:, 0], :2], chains[mesh.hinged[:, 1]][:, [-1, -2]]]),
             faces=layout.faces,
             coils=np.array(symbols.coils, dtype=int),
+            symbols=[*symbols.others, *annotations(self.rest, symbols.geometry)],
         )

@@ -1,15 +1,22 @@
 """Bringing a structure from rest to the state that its trace starts from."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected, WorkCounters
+from pathfollow.continuation.core.system import System
 from pathfollow.continuation.stepping.descent import descend
 from pathfollow.continuation.stepping.start import equilibrium_near, natural_metric, ramp
 from pathfollow.errors import SolveError
 from pathfollow.results.records.ends import END_MEANINGS
 from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode
 from pathfollow.structure.equilibrium.system import StructureSystem
+from pathfollow.structure.loads.load import CASES
+from pathfollow.structure.mesh.assembly import Assembly
+from pathfollow.structure.mesh.mesh import Mesh
+from pathfollow.structure.parts.bars import Bars
 
 # The work of the trial load on a slack structure, against its stiffest element's: small enough to
 # leave it near rest, and four digits clear of round-off.
@@ -26,19 +33,13 @@ def first_equilibrium(
 ) -> Array:
     """The state of rest; for a slack structure, the taut state under a very small share of `width`."""
     corrector, rest = Corrector(system, counters), system.rest()
-    if zero_energy_mode is None:  # only a spring can be stressed at rest
-        return (
-            equilibrium_near(corrector, rest)
-            if any(part.may_be_prestressed for part in system.mesh.layout.parts)
-            else rest
-        )
-    linearization = system.linearize(rest)
-    sizes = system.mesh.lengths[: system.mesh.size]
-    stiffest = float((np.abs(linearization.matrix.diagonal()) * sizes**2).max())
-    if any(each.any() for each in linearization.state.each("stresses")) and _is_stiff(
-        corrector, rest, TRIAL_WORK * stiffest
-    ):
-        return equilibrium_near(corrector, rest)  # a spring's prestress holds it
+    prestressed = any(part.may_be_prestressed for part in system.mesh.layout.parts)
+    if zero_energy_mode is None:
+        return equilibrium_near(corrector, rest) if prestressed else rest
+    linearization, sizes = system.linearize(rest), system.lengths
+    stiffest = _stiffest(system, rest)
+    if prestressed and (held := _held_by_prestress(corrector, rest)) is not None:
+        return held
     work = float(np.abs(linearization.parameter_derivative) @ sizes)
     if not work:
         raise zero_energy_mode.error()
@@ -48,6 +49,29 @@ def first_equilibrium(
     if point is None or not _is_stiff(corrector, point, load * work):
         raise zero_energy_mode.error()
     return point
+
+
+def is_held_by_prestress(mesh: Mesh) -> bool:
+    """Whether its bars' prestress, once it has settled, stiffens every motion that strains nothing."""
+    if not any(part.may_be_prestressed for part in mesh.layout.of_kind(Bars)):
+        return False
+    system = StructureSystem(Assembly(mesh), np.zeros(CASES), np.zeros(CASES))
+    system.conservative = True  # no load acts yet
+    return _held_by_prestress(Corrector(system, WorkCounters()), system.rest()) is not None
+
+
+def _held_by_prestress(corrector: Corrector, rest: Array) -> Array | None:
+    work = TRIAL_WORK * _stiffest(corrector.system, rest)
+    with suppress(SolveError):
+        if _is_stiff(corrector, rest, work) and _is_stiff(
+            corrector, settled := equilibrium_near(corrector, rest), work
+        ):
+            return settled
+    return None
+
+
+def _stiffest(system: System, point: Array) -> float:
+    return float((np.abs(system.linearize(point).matrix.diagonal()) * system.lengths**2).max())
 
 
 def _is_stiff(corrector: Corrector, point: Array, work: float) -> bool:

@@ -6,20 +6,26 @@ stays the true one: the mixed integration point method of Magisano, Leonetti and
 It makes the work independent of the mesh and of the members' slenderness.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.linearization import Linearization
-from pathfollow.continuation.core.system import System
+from pathfollow.continuation.core.stability import Inertia, Stability
+from pathfollow.continuation.core.system import Switches, System
 from pathfollow.formula.series import compose
 from pathfollow.linalg.factorization import Symmetric
+from pathfollow.linalg.general import General
 from pathfollow.problems.problem import REACH, STENCIL, TAYLOR_WEIGHTS
+from pathfollow.structure.equilibrium.switches import OneSidedParts
+from pathfollow.structure.equilibrium.vibration import flutter_stability
 from pathfollow.structure.loads.load import CASES, MOVING
 from pathfollow.structure.mesh.assembly import Assembly, State
+from pathfollow.structure.mesh.blocks import MeshData
 from pathfollow.structure.mesh.configuration import Configuration, in_global_axes
-from pathfollow.structure.mesh.mesh import MeshData
+from pathfollow.structure.mesh.potential import has_potential
 
 DIMENSION_NUDGE = 1e-5  # of a dimension's scale, for central differences
 
@@ -46,18 +52,33 @@ class StructureSystem(System):
         self.factors, self.growth, self.dimension_scale = factors, growth, dimension_scale
         self.scales = self.mesh.sizes[: self.mesh.size]
         self.take_mesh_data()
+        self.conservative: bool = has_potential(self.mesh, self.mesh_data)
+        self.one_sided = OneSidedParts(self) if len(self.mesh.switch_states) else None
+
+    @property
+    def switches(self) -> Switches | None:
+        return self.one_sided.switches if self.one_sided else None
+
+    @cached_property
+    def stability(self) -> Stability:
+        return Inertia(self.scales) if self.conservative else flutter_stability(self)
 
     def take_mesh_data(self) -> None:
         growth, self.mesh_data = self.growth, self.mesh.mesh_data()
         mesh_data = self.mesh_data
         self.known_rate, self.force_rate = growth @ mesh_data.movements, growth @ mesh_data.forces
-        self.drives_elements = self.known_rate[MOVING].any() or any(block.load for block in self.mesh.blocks)
+        self.drives_elements = self.known_rate[MOVING].any() or any(
+            block.load or block.free_strains for block in self.mesh.blocks
+        )
         # A prescribed finite rotation does not commute with the free ones, so its effect is differenced too.
         turned = self.known_rate[self.mesh.rotors.freedoms[self.mesh.rotors.held] - self.mesh.size].any()
         self.differenced = bool(self.dimension_scale or turned)
 
     def rest(self, parameter: float = 0.0) -> Array:
-        return np.append(np.zeros(self.mesh.size + self.mesh.carried_count), parameter)
+        carried = np.zeros(self.mesh.carried_count)
+        if self.one_sided:
+            carried = self.one_sided.at_rest(self.one_sided.first_states).strains()
+        return np.concatenate([np.zeros(self.mesh.size), carried, [parameter]])
 
     def configuration(self, point: Array) -> Configuration:
         load_state, mesh = self.load_state(point[-1]), self.mesh
@@ -92,10 +113,12 @@ class StructureSystem(System):
         return StructureLinearization(self, point)
 
     def unbalanced(self, point: Array) -> Array:
-        """The force that each freedom needs from outside: on a held one, its reaction."""
+        """The force that each freedom needs from outside: at a support, its reaction."""
         load_state = self.load_state(point[-1])
         state = self.state(point, load_state)
-        return in_global_axes(state.configuration, state.gradient() - load_state.forces)
+        return in_global_axes(
+            state.configuration, self.assembly.unsupported(state.each("gradient")) - load_state.forces
+        )
 
     def energy(self, point: Array) -> float:
         load_state = self.load_state(point[-1])
@@ -140,15 +163,15 @@ class StructureSystem(System):
             [curve[..., :-1], along([load_state.known for load_state in load_states])], axis=2
         )
         forces = []
-        for index, (block, code) in enumerate(zip(self.mesh.blocks, self.assembly.codes, strict=True)):
-            moves, properties = configuration.inputs(block, configuration.mesh_data.properties[index])
+        for block, code in zip(self.mesh.blocks, self.assembly.codes, strict=True):
+            moves, properties = configuration.inputs(block)
             values = np.hstack([moves, point[size:-1][block.strains].reshape(len(moves), -1), properties])
             varying = freedoms[..., block.freedoms]
             kernel = code.series if not self.dimension_scale else code.whole_series
             if self.dimension_scale:
                 changing = along(
                     [
-                        configuration.inputs(block, load_state.mesh_data.properties[index])[1]
+                        replace(configuration, mesh_data=load_state.mesh_data).inputs(block)[1]
                         for load_state in load_states
                     ]
                 )
@@ -163,14 +186,18 @@ class StructureSystem(System):
 
 
 class StructureLinearization(Linearization):
-    matrix: Symmetric
+    matrix: Symmetric | General
 
     def __init__(self, system: StructureSystem, point: Array) -> None:
         self.system, self.point, self._size = system, point, system.mesh.size
         load_state = system.load_state(point[-1])
         self.state = system.state(point, load_state)
         self.residual = (self.state.gradient() - load_state.forces)[: self._size]
-        self.matrix = self.state.tangent()
+        self.matrix = self.state.tangent() if system.conservative else self.state.general_tangent()
+        if one_sided := system.one_sided:
+            self.idle_constraints = int(
+                np.count_nonzero(point[one_sided.switches.states][one_sided.is_contact] > 0.5)
+            )
         self._strain_rate: Array | float = 0.0
         if system.differenced:
             slope = self._slope_by_dimension()

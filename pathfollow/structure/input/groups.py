@@ -17,6 +17,7 @@ from pathfollow.structure.input import tables
 from pathfollow.structure.input.tables import MAX_ELEMENTS
 
 JOINED = 1e-7  # of the structure's size: a surface's node this close to another is that one
+NODE_LISTS = ("rigid", "obstacles")  # whose `nodes` are no chain
 Pieces = list[list[str]]
 
 
@@ -47,10 +48,15 @@ def written_out(model: Mapping[str, Any], traced: str | None) -> dict[str, Any]:
         return list(dict.fromkeys(node for piece in groups[name] for node in piece))
 
     def plain(entry: Mapping[str, Any], place: str) -> dict[str, Any]:
-        named = [key for key in ("nodes", "faces", "member", "surface") if key in entry]
-        entry = {**entry, **{key: pieces(entry[key], f"{place}.{key}") for key in named}}
-        if "node" in entry and groups:
-            entry["node"] = [node for each in listed(entry["node"]) for node in nodes_of(each)]
+        entry, table = dict(entry), place.partition("[")[0]
+        for key in entry.keys() & {"node", "nodes", "faces", "member", "surface"}:
+            given = entry[key]
+            if key == "node" or table in NODE_LISTS:
+                entry[key] = [node for each in listed(given) for node in nodes_of(each)] if groups else given
+                continue
+            entry[key] = pieces(given, f"{place}.{key}")
+            if isinstance(given, str) and (key == "member" or table == "beams"):
+                entry[key] = _chained(entry[key])
         return entry
 
     lists = {
@@ -62,6 +68,17 @@ def written_out(model: Mapping[str, Any], traced: str | None) -> dict[str, Any]:
         name: [(node, support) for node in nodes_of(name)] for name, support in model["supports"].items()
     }
     return {**model, **lists, "nodes": nodes, "supports": supports}
+
+
+def _chained(lines: Pieces) -> Pieces:
+    """Lines that follow on from each other as one chain, along which a load or a section may vary."""
+    chains: Pieces = []
+    for line in lines:
+        if chains and len(line) > 1 and chains[-1][-1:] == line[:1]:
+            chains[-1] += line[1:]
+        else:
+            chains.append(list(line))
+    return chains
 
 
 def _surface(

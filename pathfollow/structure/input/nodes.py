@@ -69,6 +69,11 @@ class Nodes:
         self.check_lengths(ends, place)
         return ends
 
+    def chain_numbers(self, given: Chains | str, place: str) -> Indices:
+        """Which of the chains each of the `pairs` lies on."""
+        counts = [len(chain) - 1 for chain in self.chains(given, place)]
+        return np.repeat(np.arange(len(counts)), counts)
+
     def check_lengths(self, ends: Indices, place: str) -> None:
         lengths = np.linalg.norm(self.places[ends[:, 1]] - self.places[ends[:, 0]], axis=1)
         for pair in ends[lengths <= COINCIDENT * self.size]:
@@ -78,3 +83,9 @@ class Nodes:
 
     def between(self, ends: Indices) -> str:
         return f"the member from '{self.names[ends[0]]}' to '{self.names[ends[1]]}'"
+
+
+def along_chains(lengths: Array, chains: Indices) -> tuple[Array, Array]:
+    """For members in order along their chains: the distance to each one's start, and its chain's whole length."""
+    totals = np.bincount(chains, lengths)
+    return np.cumsum(lengths) - lengths - (np.cumsum(totals) - totals)[chains], totals[chains]

@@ -1,7 +1,7 @@
 """Every number of a structure in one array, so that any parameter can be traced through them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +55,23 @@ class Numbers:
             raise InputError(f"{place}: it is {self.start[slot]:g}. Give a positive value.")
         self._positive.append(slot)
         return slot
+
+    def vector(self, given: Sequence[Number], dimension: int, place: str) -> list[int]:
+        if len(given) != dimension:
+            raise InputError(f"{place}: give {dimension} components, not {len(given)}.")
+        return [self.slot(x, place) for x in given]
+
+    def direction(self, given: Sequence[Number], dimension: int, place: str) -> list[int]:
+        slots = self.vector(given, dimension, place)
+        if not any(self.start[slot] for slot in slots):
+            raise InputError(
+                f"{place}: it has no length. Give a direction, such as {[0] * (dimension - 1) + [1]}."
+            )
+        return slots
+
+    @property
+    def is_traced(self) -> bool:
+        return bool(self._varying)
 
     def at(self, parameter: float | None = None) -> Array:
         """The numbers at a value of the traced parameter; by default, at its first."""

@@ -16,9 +16,25 @@ from pathfollow.models.tables import keyword
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.numbers import ZERO, Numbers
 
-CONSTANTS = ("E", "A", "Iy", "Iz", "G", "J", "Cw", "ys", "zs", "beta_y", "beta_z", "Ay", "Az", "density")
+CONSTANTS = (
+    "E",
+    "A",
+    "Iy",
+    "Iz",
+    "G",
+    "J",
+    "Cw",
+    "ys",
+    "zs",
+    "beta_y",
+    "beta_z",
+    "Ay",
+    "Az",
+    "density",
+    "alpha",
+)
 """A beam's, in the order of its slots. In the plane, I is Iz and the shear area is Ay."""
-SIGNED = ("nu", "Cw", "ys", "zs", "beta_y", "beta_z", "density")
+SIGNED = ("nu", "Cw", "ys", "zs", "beta_y", "beta_z", "density", "alpha")
 DIMENSIONS = ("b", "h", "d", "t", "tf", "tw")
 Constants = dict[str, Expression]
 _least, _most = FUNCTIONS["min"][1], FUNCTIONS["max"][1]
@@ -125,7 +141,14 @@ SHAPES: dict[str, tuple[tuple[str, ...], Callable[..., Constants], Callable[...,
 
 def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, place: str) -> dict[str, int]:
     """The slot of each constant that is given or follows. One that is given overrides a shape's."""
-    given = {key: source for key, source in table.items() if key != "shape"}
+    given = {key: source for key, source in table.items() if key not in ("shape", "layers")}
+    if "layers" in table:
+        for key in sorted(table.keys() - {"layers", "density", "alpha"}):
+            raise InputError(
+                f"{place}.{key}: the layers decide this section, so it would not be used. Remove it."
+            )
+    elif "E" not in table:
+        raise InputError(f"{place}: 'E' is missing. Add it.")
     slots = {
         key: (numbers.slot if key in SIGNED else numbers.positive)(source, f"{place}.{key}")
         for key, source in given.items()
@@ -187,6 +210,10 @@ def section_slots(
     if str(name) not in sections:
         raise unknown("section", name, sections)
     section = sections[str(name)]
+    if "E" not in section:
+        raise InputError(
+            f"{user} cannot have layers, which are for shells. Give it another section than '{name}'."
+        )
     for key in (key for key in needs if key not in section):
         raise InputError(f"{user} needs {needs[key]}. Add it to [sections.{name}].")
     return [section.get(key, ZERO) for key in keys]

@@ -7,6 +7,8 @@ from pathfollow.models.tables import Number
 Name = str | int
 Chains = list[str | int | list[Name]]
 """A chain of nodes, or a list of chains."""
+Numbers = float | str | list[Number]
+"""One number, or a list of them."""
 Support = str | list[str] | dict[str, float | str | bool | list[Number]]
 
 DISPLACEMENTS: dict[int, tuple[str, ...]] = {
@@ -19,8 +21,29 @@ FORCES: dict[int, tuple[str, ...]] = {
 }
 
 
+class Material(TypedDict, total=False):
+    E1: Number
+    E2: Number
+    nu12: Number
+    G12: Number
+    G13: Number
+    G23: Number
+    alpha1: Number
+    alpha2: Number
+    E: Number
+    nu: Number
+    alpha: Number
+    density: Number
+
+
+class Layer(TypedDict, total=False):
+    material: Required[Name]
+    thickness: Required[Number]
+    angle: Number
+
+
 class Section(TypedDict, total=False):
-    E: Required[Number]
+    E: Number
     A: Number
     I: Number
     Iy: Number
@@ -45,21 +68,28 @@ class Section(TypedDict, total=False):
     G: Number
     nu: Number
     density: Number
+    alpha: Number
+    layers: list[Layer]
 
 
 class Beams(TypedDict, total=False):
     nodes: Required[Chains | str]
-    section: Required[Name]
+    section: Required[str | int | list[Name]]
     divisions: Number
     hinges: str | int | list[Name]
     center: list[Number]
     up: list[Number]
+    joints: dict[str, Numbers]
+    foundation: Numbers
+    bow: Numbers
 
 
 class Bars(TypedDict, total=False):
     nodes: Required[Chains | str]
     section: Required[Name]
     strain: str
+    prestress: Number
+    carries: str
 
 
 class Links(TypedDict):
@@ -80,22 +110,44 @@ class Masses(TypedDict):
     m: Number
 
 
+class Rigid(TypedDict):
+    nodes: str | list[Name]
+
+
+class Constraints(TypedDict):
+    # TOML reads an unquoted A.ux as a table within a table.
+    terms: dict[str, Number | dict[str, Number]]
+
+
+class Obstacles(TypedDict, total=False):
+    nodes: Required[str | int | list[Name]]
+    normal: Required[list[Number]]
+    gap: Numbers
+
+
 class Loads(TypedDict, total=False):
     node: str | int | list[Name]
     member: Chains | str
     surface: str | list[list[Name]]
-    pressure: Number
+    pressure: Numbers
     fx: Number
     fy: Number
     fz: Number
     mx: Number
     my: Number
     mz: Number
-    qx: Number
-    qy: Number
-    qz: Number
+    qx: Numbers
+    qy: Numbers
+    qz: Numbers
     height: Number
     constant: bool
+    follow: bool
+    temperature: Number
+    gravity: list[Number]
+    axes: str
+    projected: bool
+    between: list[Number]
+    at: Number
 
 
 class Imperfection(TypedDict, total=False):

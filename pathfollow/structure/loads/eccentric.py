@@ -31,7 +31,7 @@ class EccentricLoad(Load):
 
     @classmethod
     def read(cls, entries: Sequence[LoadEntry], known: Definitions) -> Iterator[Self]:
-        for entry in (entry for entry in entries if "height" in entry.table):
+        for entry in (entry for entry in entries if "height" in entry.table and entry.is_plain):
             if not len(entry.targets):
                 raise InputError(f"{entry.place}.height: it applies only to nodes and beams. Remove it.")
             height = known.numbers.slot(entry.table["height"], f"{entry.place}.height")

@@ -26,7 +26,14 @@ class NodalLoads(Load):
     @classmethod
     def read(cls, entries: Sequence[LoadEntry], known: Definitions) -> Iterator[Self]:
         names = cls.sizes("node", known.nodes.dimension)
-        yield cls(Actions.of([row for entry in entries for row in entry.actions(names)]))
+        rows = [
+            row
+            for entry in entries
+            if entry.way == "node"
+            for row in entry.actions(names)
+            if not entry.follows or row[1] >= known.nodes.dimension  # in the plane a moment follows as it is
+        ]
+        yield cls(Actions.of(rows))
 
     def add_forces(self, forces: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
         loads = self.actions

@@ -1,10 +1,10 @@
 """Reading the table of supports, with their prescribed movements."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pathfollow.errors import InputError, located
-from pathfollow.models.tables import keyword, spelt
+from pathfollow.models.tables import keyword, listed, spelt
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
@@ -22,7 +22,8 @@ def read_supports(
         with located("supports"):
             node = nodes.index(name)
         if isinstance(support, dict):
-            movements: dict[str, Any] = spelt(support, [*names, "constant"], place, "freedom")
+            movements: dict[str, Any] = spelt(support, [*names, "constant", "normal"], place, "freedom")
+            movements.pop("normal", None)  # see `sloping`
             case = CONSTANT if movements.pop("constant", False) is True else GROWING
             for key in (key for key, movement in movements.items() if isinstance(movement, bool)):
                 raise InputError(f"{place}.{key}: give the movement as a number; 0 holds the freedom still.")
@@ -46,3 +47,11 @@ def read_supports(
                 held = tuple({keyword(word, names, "freedom"): None for word in support})
         rows |= {(node, names.index(word)): [(ZERO, GROWING)] for word in held}
     return Actions.of([(*freedom, *part) for freedom, parts in rows.items() for part in parts])
+
+
+def sloping(table: Mapping[str, list[tuple[str, tables.Support]]]) -> Iterator[tuple[tuple[str, Any], str]]:
+    """The node and the normal of each roller on a slope, with its place."""
+    for key, name, support in ((key, *each) for key, members in table.items() for each in members):
+        for word, normal in support.items() if isinstance(support, dict) else ():
+            if word.strip().casefold() == "normal":
+                yield (name, listed(normal)), f"supports.{key}"

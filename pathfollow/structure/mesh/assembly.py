@@ -1,17 +1,21 @@
 """The one assembler: every element of a mesh evaluated at once, and summed into a fixed pattern."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pathfollow.arrays import Array
-from pathfollow.linalg.factorization import Pattern, Symmetric
+from pathfollow.arrays import Array, Indices
+from pathfollow.linalg.factorization import DENSE_SIZE, Pattern, Symmetric
+from pathfollow.linalg.general import General
 from pathfollow.structure.elements.element import Compiled, compiled
+from pathfollow.structure.mesh.blocks import ElementBlock, MeshData
 from pathfollow.structure.mesh.configuration import Configuration
-from pathfollow.structure.mesh.mesh import ElementBlock, Mesh, MeshData
+from pathfollow.structure.mesh.mesh import Mesh
+
+_ROWS_AND_COLUMNS = np.s_[:, None], np.s_[None, :]
 
 
 class Assembly:
@@ -30,9 +34,29 @@ class Assembly:
         """The matrix of the unknowns, from each element's lower triangle."""
         return self.pattern.assemble(_joined(triangles))
 
+    def general(self, symmetric: Symmetric, squares: Mapping[int, Array]) -> General:
+        """That matrix, plus the skew parts of the whole matrices of some blocks, which are given by index."""
+        size, whole = self.mesh.size, symmetric.to_sparse()
+        for index, square in squares.items():
+            rows, columns = np.broadcast_arrays(
+                *(self.mesh.blocks[index].freedoms[:, *at] for at in _ROWS_AND_COLUMNS)
+            )
+            free = (rows < size) & (columns < size)
+            whole += sparse.csr_array(
+                ((square - square.mT)[free] / 2, (rows[free], columns[free])), (size, size)
+            )
+        return General(whole.toarray() if size <= DENSE_SIZE else whole)
+
     def vector(self, forces: Sequence[Array]) -> Array:
         """The sum on every freedom of each element's forces."""
         return np.bincount(self._freedoms, _joined(forces), self.mesh.total)
+
+    def unsupported(self, forces: Sequence[Array]) -> Array:
+        """The same without the forces of rollers and obstacles, which are reactions."""
+        pairs = zip(forces, self.mesh.blocks, strict=True)
+        return self.vector(
+            [0 * each if block.part and block.part.is_support else each for each, block in pairs]
+        )
 
     def columns(self, forces: Sequence[Array]) -> Array:
         """The same for several sets of forces, which run along the last axis."""
@@ -46,6 +70,13 @@ class Assembly:
         )
 
 
+def strain_rows(B: Array, freedoms: Indices, total: int) -> Any:
+    """A sparse matrix with a row for each strain of each element, and a column for every freedom."""
+    count = B.shape[0] * B.shape[1]
+    places = np.repeat(np.arange(count), B.shape[2]), np.broadcast_to(freedoms[:, None], B.shape).ravel()
+    return sparse.csr_array((B.ravel(), places), shape=(count, total))
+
+
 def _joined(arrays: Sequence[Array]) -> Array:
     return arrays[0].ravel() if len(arrays) == 1 else np.concatenate([each.ravel() for each in arrays])
 
@@ -54,15 +85,10 @@ class BlockState:
     """The elements of one group at one state; each quantity has a row for each element."""
 
     def __init__(
-        self,
-        block: ElementBlock,
-        code: Compiled,
-        configuration: Configuration,
-        carried: Array,
-        properties: Array,
+        self, block: ElementBlock, code: Compiled, configuration: Configuration, carried: Array
     ) -> None:
         self.block, self.code = block, code
-        moves, properties = configuration.inputs(block, properties)
+        moves, properties = configuration.inputs(block)
         self._outputs = code.kernel(
             np.concatenate([moves, carried[block.strains].reshape(len(moves), -1), properties], axis=1)
         )
@@ -85,6 +111,11 @@ class BlockState:
         """The geometric stiffness. Indexing would scatter each element's entries, and slow every product."""
         return self["geometric"].take(self.code.square, axis=1)
 
+    @property
+    def stiffness(self) -> Array:
+        """The whole matrix, which with no potential is not symmetric."""
+        return self.B.mT @ self.C @ self.B + self.G
+
     def force_changes(self, vectors: Array) -> Array:
         """Going by way of the strains keeps the digits that a stiff member's matrix would lose."""
         moves = vectors.take(self.block.freedoms, axis=0)
@@ -101,8 +132,8 @@ class State:
             Configuration(mesh, mesh_data, freedoms, carried[mesh.strain_count :]),
         )
         self.block_states = [
-            BlockState(block, code, self.configuration, carried, each)
-            for block, code, each in zip(mesh.blocks, assembly.codes, mesh_data.properties, strict=True)
+            BlockState(block, code, self.configuration, carried)
+            for block, code in zip(mesh.blocks, assembly.codes, strict=True)
         ]
 
     def each(self, quantity: str) -> list[Array]:
@@ -120,6 +151,11 @@ class State:
 
     def tangent(self) -> Symmetric:
         return self.assembly.matrix(self.each("tangent"))
+
+    def general_tangent(self) -> General:
+        """With the part that is not symmetric, which following loads add."""
+        following = [each for each in self.block_states if not each.block.element.has_potential]
+        return self.assembly.general(self.tangent(), {each.block.index: each.stiffness for each in following})
 
     def energy(self) -> float:
         return float(sum(each.sum() for each in self.each("energy")))

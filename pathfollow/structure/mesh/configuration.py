@@ -9,7 +9,8 @@ from pathfollow.arrays import Array, Indices
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.elements.element import compiled
 from pathfollow.structure.loads.load import MOVING
-from pathfollow.structure.mesh.mesh import ElementBlock, Mesh, MeshData
+from pathfollow.structure.mesh.blocks import ElementBlock, MeshData
+from pathfollow.structure.mesh.mesh import Mesh
 
 SMALL_STEP = 1e-6  # of the natural scales, for first-order changes
 
@@ -40,22 +41,23 @@ class Configuration:
         step = SMALL_STEP / (np.abs(direction / self.mesh.sizes)[MOVING].max() or 1)
         return self.moved(step * direction), self.moved(-step * direction), 2 * step
 
-    def inputs(
-        self, block: ElementBlock, properties: Array, elements: Indices | slice = slice(None)
-    ) -> tuple[Array, Array]:
-        """The freedoms and the properties that the group's formulas take."""
-        moves = self.freedoms[block.freedoms[elements]]
-        if not block.element.turns:
-            return moves, properties[elements]
-        moves[:, block.element.turns] = 0
-        return moves, np.hstack(
-            [properties[elements], self.rotors[block.rotors[elements]].reshape(len(moves), -1)]
+    def inputs(self, block: ElementBlock, elements: Indices | slice = slice(None)) -> tuple[Array, Array]:
+        """The freedoms and the properties that the block's formulas take."""
+        moves, properties = (
+            self.freedoms[block.freedoms[elements]],
+            self.mesh_data.properties[block.index][elements],
         )
+        if block.free_strains:
+            properties = np.hstack([properties, self.mesh_data.free_strains[block.index][elements]])
+        if not block.element.turns:
+            return moves, properties
+        moves[:, block.element.turns] = 0
+        return moves, np.hstack([properties, self.rotors[block.rotors[elements]].reshape(len(moves), -1)])
 
     def sections(self, elements: Indices, shares: Array, nudge: Array | float = 0.0) -> tuple[Array, Array]:
         """The place of each section of a beam, and its turn: an angle in the plane, a quaternion in space."""
         block, places = self.mesh.beam_block, self.mesh_data.places
-        moves, properties = self.inputs(block, self.mesh_data.properties[block.index], elements)
+        moves, properties = self.inputs(block, elements)
         rows = compiled(block.element).section(np.column_stack([moves + nudge, properties, shares]))
         return places[self.mesh.ends[elements, 0]] + rows[:, : places.shape[1]], rows[:, places.shape[1] :]
 

@@ -5,11 +5,17 @@ from itertools import combinations
 
 import numpy as np
 
+from pathfollow.models.tables import listed
 from pathfollow.results.records.text import figure, series
 from pathfollow.structure.input import tables
+from pathfollow.structure.input.faces import edges_of
+from pathfollow.structure.input.numbers import ZERO
+from pathfollow.structure.input.sections import CONSTANTS
 from pathfollow.structure.loads.eccentric import EccentricLoad
+from pathfollow.structure.loads.weight import SelfWeight
 from pathfollow.structure.mesh.joints import MOST_NAMED, joint_warnings
 from pathfollow.structure.mesh.layout import Layout
+from pathfollow.structure.parts.shells import LayeredShells
 
 STOCKIEST = 1 / 3  # a radius of gyration, against the structure's size; a solid cube's is less
 MODULI = 0.5, 100.0  # E/G is 2 to 3 for an isotropic material, and up to about 60 for timber and composites
@@ -26,6 +32,10 @@ def input_warnings(layout: Layout, sections: Mapping[str, tables.Section]) -> li
         *_opposite_heights(layout),
         *_great_heights(layout),
         *_loaded_twice(layout),
+        *_weightless(layout),
+        *_great_bows(layout),
+        *_stepped_tapers(layout),
+        *_opposite_layers(layout),
     ]
 
 
@@ -43,7 +53,7 @@ def _sections(layout: Layout, sections: Mapping[str, tables.Section]) -> Iterato
     for name, section in sections.items():
         if layout.nodes.dimension == 2 and "Iy" in section and len(layout.beams.ends):
             yield f"sections.{name}: a plane beam bends with Iz, so Iy is not used. Give the one that you mean as I."
-        if "G" not in section:
+        if "G" not in section or "E" not in section:
             continue
         E, G = (
             layout.numbers.constants.value(each, f"sections.{name}") for each in (section["E"], section["G"])
@@ -120,4 +130,55 @@ def _loaded_twice(layout: Layout) -> Iterator[str]:
             yield (
                 f"{entry.place}.node: it names {series(names, MOST_NAMED)} more than once, and loads it each time. "
                 "Remove the repeats."
+            )
+
+
+def _weightless(layout: Layout) -> Iterator[str]:
+    if not layout.of_kind(SelfWeight):
+        return
+    beams = layout.beams
+    lacking = [("beams", beams.entries[beams.sections[:, CONSTANTS.index("density")] == ZERO])]
+    lacking += [(part.table, part.entries[part.lacks("density")]) for part in layout.parts]
+    sections = [
+        listed(layout.tables[table][n - 1]["section"])[0]
+        for table, entries in lacking
+        for n in np.unique(entries)
+    ]
+    if names := [f"'{name}'" for name in dict.fromkeys(sections)]:
+        yield f"sections: gravity gives no weight to {series(names, MOST_NAMED)}. Add density, which may be 0."
+
+
+def _great_bows(layout: Layout) -> Iterator[str]:
+    beams, values = layout.beams, layout.numbers.at()
+    shares = np.abs(values[beams.bows]).max(axis=1) / np.linalg.norm(
+        beams.chords(layout.nodes.places), axis=1
+    )
+    for entry in np.unique(beams.entries[shares > LARGEST_IMPERFECTION]):
+        yield (
+            f"beams[{entry}].bow: it is {shares[beams.entries == entry].max():.3g} of a member's length. "
+            "Give it in the unit of the nodes; a usual one is a few thousandths of the length."
+        )
+
+
+def _stepped_tapers(layout: Layout) -> Iterator[str]:
+    for taper in layout.beams.tapers:
+        if taper.dimension == 3 and taper.shape in ("I", "channel", "tee"):
+            yield (
+                f"beams[{taper.entry}].section: the taper is taken as many short prisms. That leaves out what the slope "
+                "of its flanges adds to warping, so a load of lateral-torsional buckling is only approximate."
+            )
+
+
+def _opposite_layers(layout: Layout) -> Iterator[str]:
+    parts = layout.of_kind(LayeredShells)
+    for entry in np.unique(np.concatenate([[], *(part.entries for part in parts)])):
+        faces = [part.nodes[part.entries == entry] for part in parts]
+        edges, counts = np.unique(np.vstack([edges_of(each) for each in faces]), axis=0, return_counts=True)
+        pairs = np.sort(edges, axis=1)
+        _, which, sharing = np.unique(pairs, axis=0, return_inverse=True, return_counts=True)
+        # Where three or more faces meet, as at a stiffener, some must run the same way.
+        for start, end in edges[(counts == 2) & (sharing[which.ravel()] == 1)][:1]:
+            yield (
+                f"shells: the two layered faces along '{layout.nodes.names[start]}' to '{layout.nodes.names[end]}' face "
+                "opposite ways, so their plies are stacked and turned in opposite senses. Reverse the nodes of one."
             )

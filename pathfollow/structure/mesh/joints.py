@@ -9,6 +9,7 @@ from pathfollow.results.records.text import series
 from pathfollow.structure.input.faces import area_vectors, edges_of
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.parts.springs import Springs
+from pathfollow.structure.parts.ties import Constraints, RigidBodies
 
 ON_THE_LINE = 1e-3  # of a member's length
 MOST_PAIRS = 1_000_000  # of a beam and a node: a larger model was not typed by hand
@@ -53,9 +54,17 @@ def _touching(layout: Layout, shortest: Array) -> Indices:
 
 
 def _unjoined(layout: Layout, touching: Indices) -> Iterator[str]:
-    """Two feet on one foundation are sound, and so are nodes that a spring joins."""
+    """Two feet on one foundation are sound, and so are nodes that a spring or a tie joins."""
     held = layout.held[:, : layout.nodes.dimension]
-    springs = [{*nodes} for part in layout.of_kind(Springs) for nodes in part.nodes.tolist()]
+    springs = [
+        {*nodes}
+        for part in layout.parts
+        if isinstance(part, Springs | Constraints)
+        for nodes in part.nodes.tolist()
+    ]
+    springs += [
+        {*part.nodes[part.entries == n].flat} for part in layout.of_kind(RigidBodies) for n in {*part.entries}
+    ]
     names = layout.nodes.names
     pairs = [
         f"'{names[a]}' and '{names[b]}'"
@@ -73,11 +82,13 @@ def _unjoined(layout: Layout, touching: Indices) -> Iterator[str]:
 def _twice(layout: Layout) -> Iterator[str]:
     beams = layout.beams
     tables = [("beams", beams.ends, layout.numbers.at()[beams.centres] * beams.curved[:, None])]
-    alike: dict[tuple[str, int], list[Indices]] = {}
+    alike: dict[tuple[str, int, int], list[Indices]] = {}
     for part in layout.parts:
         if part.is_face or (part.is_member and not part.multipliers):  # a redundant constraint is an error
-            alike.setdefault((part.table, part.nodes.shape[1]), []).append(part.nodes)
-    tables += [(kind, nodes := np.vstack(each), nodes[:, :0]) for (kind, _), each in alike.items()]
+            alike.setdefault((part.table, part.nodes.shape[1], getattr(part, "sense", 0)), []).append(
+                part.nodes
+            )
+    tables += [(kind, nodes := np.vstack(each), nodes[:, :0]) for (kind, *_), each in alike.items()]
     for kind, nodes, centres in tables:
         _, first, counts = np.unique(
             np.hstack([np.sort(nodes, axis=1), centres]), axis=0, return_index=True, return_counts=True

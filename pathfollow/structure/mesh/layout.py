@@ -1,29 +1,35 @@
 """A structure's tables, checked and turned into arrays, before any mesh is chosen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from pathfollow.arrays import Indices
+from pathfollow.arrays import Array, Indices
 from pathfollow.errors import InputError
-from pathfollow.models.tables import listed
+from pathfollow.models.tables import keyword, listed
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.groups import written_out
+from pathfollow.structure.input.layers import read_layers, read_material
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
-from pathfollow.structure.input.sections import CONSTANTS, read_section
+from pathfollow.structure.input.sections import CONSTANTS, SHAPES, read_section
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.loads.distributed import MemberLoads
 from pathfollow.structure.loads.eccentric import EccentricLoad
+from pathfollow.structure.loads.following import FollowerForces
 from pathfollow.structure.loads.load import Actions
 from pathfollow.structure.loads.nodal import NodalLoads
 from pathfollow.structure.loads.reader import LOADS, LoadReader
-from pathfollow.structure.loads.supports import read_supports
-from pathfollow.structure.parts.beams import PARALLEL, read_beams
+from pathfollow.structure.loads.supports import read_supports, sloping
+from pathfollow.structure.loads.temperature import Temperature
+from pathfollow.structure.loads.weight import SelfWeight
+from pathfollow.structure.parts.beam_reader import read_beams
+from pathfollow.structure.parts.beams import PARALLEL
 from pathfollow.structure.parts.part import Definitions, merged
 from pathfollow.structure.parts.registry import PARTS
+from pathfollow.structure.parts.ties import RigidBodies, Rollers
 
 Kind = TypeVar("Kind")
 
@@ -41,6 +47,7 @@ class Layout:
     """`members` holds the ends of the beams, then of the bars and links in the order of `parts`.
 
     `present` and `held` have a row for each node and a column for each of its possible freedoms.
+    `tables` are the model's, with the groups written out.
     """
 
     def __init__(self, model: Mapping[str, Any], traced: str | None) -> None:
@@ -49,43 +56,56 @@ class Layout:
         )
         model = written_out(model, traced)
         self.nodes = nodes = Nodes(model["nodes"], numbers)
-        sections = {
-            name: read_section(table, numbers, nodes.dimension, f"sections.{name}")
-            for name, table in model["sections"].items()
-        }
-        known = Definitions(nodes, numbers, sections)
-        self.beams = read_beams(model["beams"], nodes, numbers, sections)
+        self.tables = model
+        known = _definitions(model, nodes, numbers)
+        self.beams = read_beams(model["beams"], known)
         self.supports = read_supports(model["supports"], nodes, numbers)
+        entries = [
+            (kind, entry, f"{kind.table}[{n}]", n)
+            for kind in PARTS
+            for n, entry in enumerate(model[kind.table], 1)
+        ]
+        entries += [(Rollers, entry, place, 0) for entry, place in sloping(model["supports"])]
         parts = merged(
             [
-                part
-                for kind in PARTS
-                for n, entry in enumerate(model[kind.table], 1)
-                for part in kind.read(entry, f"{kind.table}[{n}]", known)
+                replace(part, entries=np.full(len(part.nodes), n))
+                for kind, entry, place, n in entries
+                for part in kind.read(entry, place, known)
             ]
         )
         if not parts and not len(self.beams.ends):
             raise InputError(
                 "nothing joins the nodes. Add [[beams]], [[bars]], [[links]], [[springs]] or [[shells]]."
             )
-        still: Any = self._marked(self.supports, self.supports.slots == ZERO)[:, : nodes.dimension].all(
-            axis=1
-        )
-        self.parts = merged([part.needed(still) for part in parts])
+        values = numbers.at()
+        still = self._marked(self.supports, self.supports.slots == ZERO)[:, : nodes.dimension]
+        self.parts = merged([part.needed(still, values) for part in parts])
         self.members = np.vstack([self.beams.ends, *(part.nodes for part in self.parts if part.is_member)])
         self.faces = [part.nodes for part in self.parts if part.is_face]
-        self.load_entries = LoadReader(known, self.members, self.faces).entries(model["loads"])
+        reader = LoadReader(known, self.members, self.faces, self.beams.lengths(values, nodes.places))
+        self.load_entries = reader.entries(model["loads"])
         self.loads = [load for kind in LOADS for load in kind.read(self.load_entries, known)]
         (self.nodal_loads,), (self.member_loads,) = self.of_kind(NodalLoads), self.of_kind(MemberLoads)
         self.imperfection = self._read_imperfection(model["imperfection"]) if model["imperfection"] else None
-        self.has_mass = any("density" in section for section in sections.values()) or any(
-            part.has_own_mass for part in parts
-        )
+        self.has_mass = any(
+            "density" in table for key in ("sections", "materials") for table in model[key].values()
+        ) or any(part.has_own_mass for part in parts)
         self.held = self._marked(self.supports)
         if nodes.dimension == 3:
             self._join_hinged_runs()
         self.present = self._freedoms_present()
         self._check_turning()
+        self._check_heated()
+        if self.of_kind(SelfWeight) and not self.has_mass:
+            raise InputError("loads: gravity has no mass to act on. Add density to the sections.")
+
+    @property
+    def supported(self) -> Array:
+        """The freedoms of the nodes that have a reaction."""
+        marks = self.held & self.present
+        for part in self.parts:
+            marks[part.nodes, : self.nodes.dimension] |= part.is_support
+        return marks
 
     def of_kind(self, kind: type[Kind]) -> list[Kind]:
         """The parts or the loads of one class."""
@@ -120,6 +140,9 @@ class Layout:
             & (np.bincount(beams.ends.ravel(), minlength=count) == 2)
             & ~self.held[:, 3:].any(axis=1)
         )
+        alone[beams.ends[beams.jointed]] = False
+        for part in self.of_kind(RigidBodies):
+            alone[part.nodes] = False
         if not alone.any():
             return
         order = np.argsort(beams.ends.ravel(), kind="stable")
@@ -129,12 +152,12 @@ class Layout:
         beams.hinged.flat[pairs[in_line, 0]] = 0
 
     def _freedoms_present(self) -> Indices:
-        """A node turns only if a beam or a shell is joined rigidly to it, or meets a support there that holds it."""
+        """A node turns only if it is joined rigidly or by a joint, or if a beam meets a support there that holds it."""
         dimension, ends = self.nodes.dimension, self.beams.ends
         turns, rigid = slice(dimension, 6), np.zeros(len(self.held), dtype=bool)
-        rigid[ends[self.beams.hinged == 0]] = True
+        rigid[ends[(self.beams.hinged == 0) | self.beams.jointed]] = True
         for part in self.parts:
-            rigid[part.nodes] |= part.is_face
+            rigid[part.nodes] |= part.turns_nodes
         clamped = np.zeros_like(rigid)
         clamped[ends] = self.held[ends, turns].any(axis=2)
         self.held[clamped & ~rigid, turns] = True  # nothing else would decide its other turns
@@ -149,10 +172,12 @@ class Layout:
         turned = {
             "loads": self._marked(nodal := self.nodal_loads.actions, values[nodal.slots] != 0),
             "supports": self._marked(self.supports, values[self.supports.slots] != 0),
-            "springs": np.zeros_like(self.present),
         }
+        places = np.arange(self.present.size).reshape(self.present.shape)
         for part in self.parts:
-            turned["springs"][part.nodes[..., None], part.components] = True
+            turned.setdefault(part.table, np.zeros_like(self.present)).flat[part.freedoms(places)] = True
+        for follower in self.of_kind(FollowerForces):
+            turned["loads"][follower.nodes, turns] = True
         for eccentric in self.of_kind(EccentricLoad):
             if self.nodes.dimension == 2 or (
                 eccentric.distributed and eccentric.targets.max() >= len(self.beams.ends)
@@ -167,3 +192,48 @@ class Layout:
                     f"{table}: node '{self.nodes.names[node]}' has no rotation to act on, as no beam is joined "
                     "rigidly to it. Join one, or for a link use a spring with angle and a pair of forces."
                 )
+
+    def _check_heated(self) -> None:
+        unheatable = [
+            (self.beams.ends, self.beams.sections[:, CONSTANTS.index("alpha")] == ZERO, "beam"),
+            *(
+                (part.nodes, part.lacks("alpha"), part.noun)
+                for part in self.parts
+                if part.is_member or part.is_face
+            ),
+        ]
+        for load in self.of_kind(Temperature):
+            entry, count = load.entry, 0
+            for nodes, lacking, noun in unheatable:
+                reached = load.reaches(nodes)
+                count += reached.sum()
+                for row in nodes[reached & lacking]:
+                    mend = "Make it a bar" if noun == "link" else "Add alpha to its section or its materials"
+                    raise InputError(
+                        f"{entry.place}.temperature: the {noun} {'-'.join(self.nodes.names[node] for node in row)} "
+                        f"has no coefficient of expansion. {mend}."
+                    )
+            if not count or (entry.route and entry.patches):
+                raise InputError(
+                    f"{entry.place}.temperature: it reaches no beam, bar or shell. For a shell, name its surface."
+                )
+
+
+def _definitions(model: Mapping[str, Any], nodes: Nodes, numbers: Numbers) -> Definitions:
+    given = model["sections"]
+    sections = {
+        name: read_section(table, numbers, nodes.dimension, f"sections.{name}")
+        for name, table in given.items()
+    }
+    materials = {
+        name: read_material(table, numbers, f"materials.{name}") for name, table in model["materials"].items()
+    }
+    shapes = {
+        name: keyword(table["shape"], SHAPES, "shape") for name, table in given.items() if "shape" in table
+    }
+    layers = {
+        name: read_layers(table, sections[name], materials, numbers, f"sections.{name}")
+        for name, table in given.items()
+        if "layers" in table
+    }
+    return Definitions(nodes, numbers, sections, shapes, layers)

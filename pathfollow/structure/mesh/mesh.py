@@ -1,60 +1,36 @@
 """Dividing the beams into elements, and gathering like elements into blocks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.structure.elements.element import ROTOR, Element
+from pathfollow.structure.elements.beam_point import FoundationSpring
+from pathfollow.structure.elements.element import Element
+from pathfollow.structure.elements.heated import heated
+from pathfollow.structure.elements.joint import Joint
 from pathfollow.structure.elements.plane_beam import PlaneBeam
 from pathfollow.structure.elements.space_beam import SpaceBeam
 from pathfollow.structure.elements.spring import GroundSpring
 from pathfollow.structure.elements.twist import Hinge
-from pathfollow.structure.loads.load import CASES, FACTORS, Load
+from pathfollow.structure.loads.load import CASES, FACTORS, Load, LoadElements, Spans, gauss_rule
+from pathfollow.structure.loads.temperature import Rises, Temperature
 from pathfollow.structure.materials.elastic import LINEAR_SPRING
+from pathfollow.structure.mesh.blocks import ElementBlock, MeshData, joined
 from pathfollow.structure.mesh.layout import Kind, Layout
 from pathfollow.structure.mesh.numbering import Numbering
-from pathfollow.structure.parts.beams import bent
-from pathfollow.structure.parts.part import Geometry, Part
+from pathfollow.structure.parts.beams import axes_at_rest, bent
+from pathfollow.structure.parts.part import Geometry
 
 # The first of the meshes that are tried, each with twice the elements of the one before.
 FIRST_DIVISIONS = 6  # of the longest member
 FIRST_ELEMENTS = 150  # a frame of many members starts with fewer in each
 FIRST_ARC = np.radians(15)
-
-
-@dataclass(frozen=True, eq=False)
-class ElementBlock:
-    """Like elements. `freedoms` and `rotors` have a row for each; `strains` is their stretch of all the strains.
-
-    `index` is its place in every list that has an entry for each block. It comes from a `part` or from a
-    `load`, unless it is the beams' or the mesh has added it.
-    """
-
-    index: int
-    element: Element
-    freedoms: Indices
-    rotors: Indices
-    strains: slice
-    properties: Callable[[Geometry], Array]
-    part: Part | None = None
-    load: Load | None = None
-
-
-@dataclass(frozen=True)
-class MeshData:
-    """The numbers of a mesh, at one value of the traced parameter.
-
-    `properties` has an array for each block, and the last three have a row for each load case.
-    `applied` is all that acts on the nodes; `forces` leaves out the moments in space, which are elements.
-    """
-
-    places: Array
-    properties: list[Array]
-    applied: Array
-    forces: Array
-    movements: Array
+FIRST_PHASE = 1.0  # radians to an element, of the wave in which a beam on its foundation buckles
+MOST_FOR_WAVES = 2000  # elements in a member
+FOUNDATION_POINTS = 3  # Gauss's, in each element
 
 
 def choose_divisions(layout: Layout, refinement: int, enough: Indices | None = None) -> Indices:
@@ -66,7 +42,16 @@ def choose_divisions(layout: Layout, refinement: int, enough: Indices | None = N
     shares = lengths / lengths.max()
     longest = np.clip(FIRST_ELEMENTS / shares.sum(), 1, FIRST_DIVISIONS)
     arcs = np.linalg.norm(beams.sweeps(layout.numbers.at(), places), axis=1) / FIRST_ARC
-    first = np.ceil(np.maximum(np.maximum(longest * shares, longest / 3), arcs) - 1e-6).astype(int)
+    least = np.maximum(
+        np.maximum(longest * shares, longest / 3), np.maximum(arcs, 2 * (beams.bowed | beams.tapered))
+    )
+    if beams.founded.any():
+        values = layout.numbers.at()
+        c = beams.constants(values)
+        inertias = np.column_stack([c["Iz"], c["Iy"] if places.shape[1] == 3 else c["Iz"]])
+        waves = (values[beams.foundations] / (c["E"][:, None] * inertias)).max(axis=1) ** 0.25
+        least = np.maximum(least, np.minimum(waves * lengths / FIRST_PHASE, MOST_FOR_WAVES))
+    first = np.ceil(least - 1e-6).astype(int)
     chosen = (
         first * 2**refinement
         if enough is None
@@ -96,6 +81,10 @@ class Mesh:
         In space: which finite rotation each node and each beam element's end has, and the freedoms of each.
     strain_count, carried_count
         A point carries so many strains, and then a quaternion for each of the `rotors`.
+    switch_states, switch_values
+        Where among those strains each one-sided element has its state and its value.
+    is_traced
+        Whether its numbers depend on a parameter that is traced.
     imperfection
         Each shape as a value for every freedom, with the slot of its amplitude.
     """
@@ -115,18 +104,16 @@ class Mesh:
         self.translations[self.numbering[:, : self.dimension]] = True
         self.blocks: list[ElementBlock] = []
         self.imperfection: list[tuple[Array, int]] = []
-        beam = PlaneBeam() if self.dimension == 2 else SpaceBeam()
-        self._add(beam, self.beam_freedoms, self.end_rotors, lambda geometry: geometry.beams)
+        self.parts, self.is_traced = layout.parts, layout.numbers.is_traced
+        self._add_beams()
         for part, multipliers in zip(layout.parts, numbers.multipliers, strict=True):
-            freedoms = self.numbering[part.nodes][..., part.components].reshape(len(part.nodes), -1)
-            self._add(
-                part.element,
-                np.hstack([freedoms, multipliers]),
-                self.node_rotors[part.nodes],
-                part.properties,
-                part,
-            )
+            freedoms = np.hstack([part.freedoms(self.numbering), multipliers])
+            self._add(part.element, freedoms, part.rotors(self.node_rotors), part.properties, part=part)
+            if part.is_member or part.is_face:
+                self._heat(part.nodes, slice(None), part.expansion)
         self._add_hinges()
+        self._add_joints()
+        self._add_foundations()
         if numbers.idle is not None:
             self._add(
                 GroundSpring(1, LINEAR_SPRING),
@@ -134,23 +121,17 @@ class Mesh:
                 numbers.idle[:, :0],
                 lambda geometry: np.ones((1, 1)),
             )
-        for load in layout.loads:
-            for element, freedoms, rotors, cases, properties in load.elements(self):
-                self._add(
-                    element,
-                    np.column_stack([freedoms, self.total - CASES + cases]),
-                    rotors,
-                    properties,
-                    load=load,
-                )
+        self._add_loads()
         self.strain_count = self.blocks[-1].strains.stop if self.blocks else 0
         self.carried_count = self.strain_count + 4 * len(self.rotors)
+        one_sided = [block.strain_positions[:, -2:] for block in self.blocks if block.element.is_one_sided]
+        self.switch_states, self.switch_values = np.vstack([np.empty((0, 2), dtype=int), *one_sided]).T
 
     @property
     def beam_block(self) -> ElementBlock:
-        """Only a mesh with beams has one."""
+        """Without its temperatures. Only a mesh with beams has one."""
         assert len(self.member)
-        return self.blocks[0]
+        return self.blocks[0].plain
 
     def blocks_of(self, kind: type[Kind]) -> list[tuple[Kind, ElementBlock]]:
         """Each part or load of one class that has elements, with them."""
@@ -159,6 +140,15 @@ class Mesh:
     def elements_of(self, members: Indices) -> Indices:
         counts = self.divisions[members]
         return np.repeat(self.first[members] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+
+    def member_lengths(self, values: Array) -> Array:
+        """Each beam member's, along its arc."""
+        return self.layout.beams.lengths(values, values[self.layout.nodes.slots])
+
+    def beam_constants(self, values: Array) -> dict[str, Array]:
+        """Of the section at the middle of each beam element."""
+        shares = (self.position + 0.5) / self.divisions[self.member]
+        return self.layout.beams.constants_at(values, values[self.layout.nodes.slots], self.member, shares)
 
     def station(self, members: Indices, share: Array | float) -> tuple[Indices, Array]:
         """The element that holds a share of each member's length, and the share of that element."""
@@ -183,8 +173,7 @@ class Mesh:
         freedoms: Indices,
         rotors: Indices,
         properties: Callable[[Geometry], Array],
-        part: Part | None = None,
-        load: Load | None = None,
+        **origin: Any,
     ) -> None:
         if len(freedoms):
             start = self.blocks[-1].strains.stop if self.blocks else 0
@@ -193,8 +182,87 @@ class Mesh:
                 rotors.reshape(len(freedoms), -1),
             )
             self.blocks.append(
-                ElementBlock(len(self.blocks), element, freedoms, rotors, strains, properties, part, load)
+                ElementBlock(len(self.blocks), element, freedoms, rotors, strains, properties, **origin)
             )
+
+    def _add_beams(self) -> None:
+        def expansion(geometry: Geometry) -> Array:
+            chords = geometry.beams[:, : self.dimension]
+            return self.beam_constants(geometry.values)["alpha"][:, None] * np.linalg.norm(
+                chords, axis=1, keepdims=True
+            )
+
+        if len(self.member):
+            beam = PlaneBeam() if self.dimension == 2 else SpaceBeam()
+            self._add(beam, self.beam_freedoms, self.end_rotors, lambda geometry: geometry.beams)
+            self._heat(self.layout.beams.ends, self.member, expansion)
+
+    def _heat(self, nodes: Indices, rows: Indices | slice, expansion: Callable[[Geometry], Any]) -> None:
+        """Give the last block its temperatures, if it has any. `rows` picks each element's from those of `nodes`."""
+        rises, block = Rises.of(self.layout.of_kind(Temperature), nodes), self.blocks[-1]
+        if not rises.cases:
+            return
+        count = len(block.freedoms)
+        self.blocks[-1] = replace(
+            block,
+            element=heated(block.element, len(rises.cases)),
+            freedoms=np.hstack(
+                [block.freedoms, np.tile(self.total - CASES + np.array(rises.cases), (count, 1))]
+            ),
+            free_strains=lambda at: (rises.at(at.values)[rows, :, None] * expansion(at)[:, None]).reshape(
+                count, -1
+            ),
+        )
+
+    def _add_joints(self) -> None:
+        beams = self.layout.beams
+        elements, sides = np.nonzero(self.hinged & beams.jointed[self.member])
+        nodes, slots = self.ends[elements, sides], beams.joints[self.member[elements], sides]
+        turns = slice(self.dimension, 6)
+
+        def properties(geometry: Geometry) -> Array:
+            if self.dimension == 2:
+                return geometry.values[slots[:, :1]]
+            axes = axes_at_rest(geometry.beams[elements], sides.astype(float), 3)
+            return np.hstack([geometry.values[slots], axes[:, 1], axes[:, 2]])
+
+        self._add(
+            Joint(self.dimension),
+            np.hstack([self.numbering[nodes, turns], self.numbers.beams[elements, sides, turns]]),
+            np.column_stack([self.node_rotors[nodes], self.end_rotors[elements, sides]]),
+            properties,
+        )
+
+    def _add_foundations(self) -> None:
+        beams, n = self.layout.beams, self.dimension
+        founded = np.flatnonzero(beams.founded[self.member])
+        if not len(founded):
+            return
+        elements = np.repeat(founded, FOUNDATION_POINTS)
+        shares, weights = (np.tile(each, len(founded)) for each in gauss_rule(FOUNDATION_POINTS))
+
+        def properties(geometry: Geometry) -> Array:
+            rows = geometry.beams[elements]
+            springs = (
+                geometry.values[beams.foundations[self.member[elements], : n - 1]]
+                * (weights * rows[:, n])[:, None]
+            )
+            own = np.concatenate([springs[..., None], axes_at_rest(rows, shares, n)[:, 1:n, :n]], axis=2)
+            return np.column_stack([rows, shares, own.reshape(len(rows), -1)])
+
+        spring = FoundationSpring(PlaneBeam() if n == 2 else SpaceBeam())
+        spans = Spans.whole(founded, FOUNDATION_POINTS)
+        self._add(spring, self.beam_freedoms[elements], self.end_rotors[elements], properties, spans=spans)
+
+    def _add_loads(self) -> None:
+        sorts: dict[object, list[tuple[Load, LoadElements]]] = {}
+        for load in self.layout.loads:
+            for each in (each for each in load.elements(self) if len(each.freedoms)):
+                sorts.setdefault((each.element, each.spans and each.spans.points), []).append((load, each))
+        for like in sorts.values():
+            element, freedoms, rotors, cases, properties, spans = joined([each for _, each in like])
+            freedoms = np.column_stack([freedoms, self.total - CASES + cases])
+            self._add(element, freedoms, rotors, properties, load=like[0][0], spans=spans)
 
     def _add_hinges(self) -> None:
         if len(self.numbers.hinges):
@@ -209,7 +277,7 @@ class Mesh:
                 lambda at: tangents(at.values, at.places)[self.member[elements], sides],
             )
 
-    def geometry(self, parameter: float | None, moved: Array | None) -> Geometry:
+    def geometry(self, parameter: float | None = None, moved: Array | None = None) -> Geometry:
         layout = self.layout
         values = layout.numbers.at(parameter)
         places, beams = values[layout.nodes.slots], np.empty((0, 0))
@@ -228,26 +296,39 @@ class Mesh:
     def mesh_data(self, parameter: float | None = None, moved: Array | None = None) -> MeshData:
         """`moved` stands in for the imperfection."""
         at = self.geometry(parameter, moved)
-        applied = self.applied(at)
-        forces = applied * self.translations if self.dimension == 3 else applied
+        applied = forces = self.applied(at)
+        if following := [load for load in self.layout.loads if load.follows]:
+            applied = forces.copy()
+            for load in following:
+                load.add_forces(applied, self, at)
+        forces = forces * self.translations if self.dimension == 3 else forces
         properties = [block.properties(at) for block in self.blocks]
         for block, rows in zip(self.blocks, properties, strict=True):
-            element = block.element
-            assert rows.shape[1] == element.counts[2] - ROTOR * len(element.turns) // 3, (
-                f"{element}: counts is wrong"
-            )
-        return MeshData(at.places, properties, applied, forces, self._movements(at.values))
+            assert rows.shape[1] == block.plain.element.own_properties, f"{block.element}: counts is wrong"
+        free_strains = {block.index: block.free_strains(at) for block in self.blocks if block.free_strains}
+        return MeshData(at.places, properties, free_strains, applied, forces, self._movements(at.values))
 
     def intensities(self, values: Array) -> Array:
-        """The distributed load on each member, in each case."""
+        """The uniform load on each member, in each case."""
         return self.layout.member_loads.intensities(self, values)
 
     def applied(self, geometry: Geometry) -> Array:
-        """The nodal forces and moments on every freedom, in each case."""
+        """The nodal forces and moments that keep their direction, on every freedom, in each case."""
         forces = np.zeros((CASES, self.total))
         for load in self.layout.loads:
-            load.add_forces(forces, self, geometry)
+            if not load.follows:
+                load.add_forces(forces, self, geometry)
+        if len(bars := self.member_ends[len(self.divisions) :]):
+            freedoms = self.numbering[bars, : self.dimension]
+            np.add.at(forces, (np.arange(CASES)[:, None, None, None], freedoms), self.bar_shares(geometry))
         return forces
+
+    def bar_shares(self, geometry: Geometry) -> Array:
+        """What the loads along the bars and links hand to their ends: by case, member, end and axis."""
+        shares = np.zeros((CASES, len(self.member_ends), 2, self.dimension))
+        for load in self.layout.loads:
+            load.add_to_bars(shares, self, geometry)
+        return shares[:, len(self.divisions) :]
 
     def _movements(self, values: Array) -> Array:
         """What a unit factor on each case makes of the freedoms that are not unknowns."""

@@ -9,7 +9,7 @@ from pathfollow.arrays import Array, Indices
 from pathfollow.results.buckling import MemberBuckling
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.system import StructureSystem
-from pathfollow.structure.mesh.mesh import ElementBlock
+from pathfollow.structure.mesh.blocks import ElementBlock
 from pathfollow.structure.parts.bars import Bars
 
 UNLOADED = 1e-9  # of the largest strain: less is round-off
@@ -21,7 +21,7 @@ class BarCheck:
 
     @cached_property
     def _blocks(self) -> list[tuple[Bars, ElementBlock]]:
-        return self.system.mesh.blocks_of(Bars)
+        return [(part, block) for part, block in self.system.mesh.blocks_of(Bars) if part.sense <= 0]
 
     def __bool__(self) -> bool:
         return bool(self._blocks)
@@ -37,13 +37,16 @@ class BarCheck:
         """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
         mesh, properties = self.system.mesh, self.system.load_state(point[-1]).mesh_data.properties
         constants = [part.constants(properties[block.index]) for part, block in self._blocks]
-        lengths, Iy, Iz, A = (
-            np.concatenate([each[key] for each in constants]) for key in ("L", "Iy", "Iz", "A")
+        lengths, Iy, Iz, A, E, prestress = (
+            np.concatenate([each[key] for each in constants])
+            for key in ("L", "Iy", "Iz", "A", "E", "prestress")
         )
         Iy, Iz = (np.where(each > 0, each, np.inf) for each in (Iy, Iz))
         inertia = Iz if mesh.dimension == 2 else np.minimum(Iy, Iz)
-        stretch = np.concatenate([point[mesh.size :][block.strains] for _, block in self._blocks])
-        return -stretch / lengths, np.pi**2 * inertia / (A * lengths**2)
+        stretch = np.concatenate(
+            [point[mesh.size + block.strain_positions[:, 0]] for _, block in self._blocks]
+        )
+        return -stretch / lengths - prestress / (E * A), np.pi**2 * inertia / (A * lengths**2)
 
     def utilisation(self, points: Array) -> Array:
         """For rows of points, the largest share of its Euler load that any bar carries."""

@@ -1,5 +1,6 @@
 """The forces in the members, at their ends and along them, by the equilibrium of each piece."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -8,11 +9,12 @@ import numpy as np
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.results.statics import ForceDiagram, Member
+from pathfollow.structure.elements.follower import LinePressure
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.input.tables import FORCES
-from pathfollow.structure.loads.distributed import MemberLoads
-from pathfollow.structure.loads.load import FACTORS
+from pathfollow.structure.loads.following import MemberPressure
+from pathfollow.structure.loads.load import FACTORS, gauss_rule
 from pathfollow.structure.mesh.configuration import Configuration, in_global_axes, in_space, section_axes
 from pathfollow.structure.parts.beams import local_axes
 from pathfollow.structure.parts.part import Part
@@ -21,6 +23,7 @@ Theory = Literal["linear", "second-order", "nonlinear"]
 
 STATIONS = 24  # along a member, at least
 MOST_STATIONS = 200_000  # in all; a larger frame gets fewer
+BESIDE = 1e-9  # of a member's length
 IN_PLANE = [0, 1, 5]  # of the three forces and three moments in space
 
 
@@ -44,7 +47,7 @@ class Equilibrium:
         cls, theory: LinearTheory, solution: Array, geometric: list[Array] | None = None
     ) -> "Equilibrium":
         """Of the second order if there is a geometric stiffness."""
-        forces, strains = theory.element_forces(solution, geometric), theory.rest.strain_changes(solution)
+        forces, strains = theory.element_forces(solution, geometric), theory.strains(solution)
         return cls(
             theory.problem,
             "second-order" if geometric else "linear",
@@ -69,7 +72,7 @@ class Equilibrium:
     def reactions(self) -> Array:
         return in_global_axes(
             self.configuration,
-            self.problem.assembly.vector(self.forces)
+            self.problem.assembly.unsupported(self.forces)
             - self.freedoms[FACTORS] @ self.problem.mesh_data.forces,
         )
 
@@ -80,20 +83,19 @@ class Equilibrium:
         )
 
     @cached_property
-    def _intensities(self) -> Array:
-        mesh = self.problem.mesh
-        return in_space(np.tensordot(self.freedoms[FACTORS], mesh.intensities(mesh.layout.numbers.at()), 1))
-
-    @cached_property
     def _beam_forces(self) -> Array:
         """Three forces and three moments on each end of each beam element, with the load along it taken off."""
         mesh, count = self.problem.mesh, len(self.problem.mesh.member)
         ends = np.zeros((count, 2, 6))
         if not count:
             return ends
-        forces = self.forces[mesh.beam_block.index].copy()
-        for load, block in mesh.blocks_of(MemberLoads):
-            np.add.at(forces, load.on_beams(mesh)[0], self.forces[block.index][:, :-1])
+        width = mesh.beam_freedoms.shape[1]
+        forces = self.forces[mesh.beam_block.index][:, :width].copy()
+        for block in mesh.blocks:
+            if spans := block.spans:
+                np.add.at(
+                    forces, np.repeat(spans.elements, spans.points), self.forces[block.index][:, :width]
+                )
         if mesh.dimension == 2:
             ends[..., IN_PLANE] = forces.reshape(count, 2, 3)
             return ends
@@ -115,10 +117,13 @@ class Equilibrium:
             if block.part and block.part.is_member
         ]
         if pinned:
-            halves = (
-                self._intensities[beams:] * np.linalg.norm(np.diff(places[ends[beams:]], axis=1), axis=2) / 2
-            )
-            forces[beams:, :, :3] = in_space(np.vstack(pinned).reshape(-1, 2, dimension)) - halves[:, None]
+            shares = np.tensordot(self.freedoms[FACTORS], mesh.bar_shares(mesh.geometry()), 1)
+            forces[beams:, :, :3] = in_space(np.vstack(pinned).reshape(-1, 2, dimension) - shares)
+            for block in (block for block in mesh.blocks if block.element == LinePressure(bends=False)):
+                loaded = [
+                    each.route.members[~each.route.is_beam] for each in mesh.layout.of_kind(MemberPressure)
+                ]
+                np.add.at(forces[..., :2], np.concatenate(loaded), self.forces[block.index][:, None, :2])
         moved = places + self.configuration.freedoms[mesh.numbering[:, :dimension]]
         ups = np.zeros((len(ends), 3))
         if beams:
@@ -140,40 +145,48 @@ class Equilibrium:
                 dict(zip(FORCES[dimension], end, strict=False)),
                 diagram.largest_moment() if diagram else None,
                 diagram,
+                slack or None,
             )
-            for ends, (start, end), diagram in zip(
+            for ends, (start, end), diagram, slack in zip(
                 layout.members.tolist(),
                 forces.tolist(),
                 diagrams + [None] * (len(layout.members) - len(diagrams)),
+                self._slack(),
                 strict=True,
             )
         ]
+
+    def _slack(self) -> list[bool]:
+        mesh = self.problem.mesh
+        released = [
+            self.strains[block.strain_positions[:, -2]] > 0.5
+            if block.element.is_one_sided
+            else np.zeros(len(block.freedoms))
+            for block in mesh.blocks
+            if block.part and block.part.is_member
+        ]
+        return np.concatenate([np.zeros(len(mesh.divisions)), *released]).astype(bool).tolist()
 
     def diagrams(self) -> list[ForceDiagram]:
         """One for each beam member."""
         mesh = self.problem.mesh
         if not len(mesh.member):
             return []
-        pieces = -(-max(min(STATIONS, MOST_STATIONS // len(mesh.divisions)), 2) // mesh.divisions)
-        counts = pieces * mesh.divisions + 1
-        member = np.repeat(np.arange(len(counts)), counts)
-        position = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[member]
-        along = position / (counts - 1)[member]
+        member, along = self._stations()
         elements, share = mesh.station(member, along)
-        lengths = self.problem.mesh_data.properties[mesh.beam_block.index][elements, mesh.dimension]
         ends = self._beam_forces[elements, 0]
-        (start, _), (middle, _), (cut, axes) = (self._place(elements, part * share) for part in (0, 0.5, 1))
-        load = self._intensities[member] * (lengths * share)[:, None]
-        moment = (
-            -ends[:, 3:]
-            - np.cross(start - cut, ends[:, :3])
-            - np.cross((start + 4 * middle + cut) / 6 - cut, load)
+        (start, _), (cut, axes) = self._place(elements, 0 * share), self._place(elements, share)
+        force, moment = -ends[:, :3], -ends[:, 3:] - np.cross(start - cut, ends[:, :3])
+        for stations, shares, loads in self._loads_before(elements, share):
+            np.subtract.at(force, stations, loads)
+            np.subtract.at(
+                moment, stations, np.cross(self._place(elements[stations], shares)[0] - cut[stations], loads)
+            )
+        force, moment = (np.einsum("eij,ej->ie", axes, each) for each in (force, moment))
+        lengths = np.bincount(
+            mesh.member, self.problem.mesh_data.properties[mesh.beam_block.index][:, mesh.dimension]
         )
-        force, moment = (np.einsum("eij,ej->ie", axes, each) for each in (-ends[:, :3] - load, moment))
-        columns = [
-            along * lengths * mesh.divisions[member],
-            self.problem.drawing.rest.sections(elements, share)[0],
-        ]
+        columns = [along * lengths[member], self.problem.drawing.rest.sections(elements, share)[0]]
         columns += [
             force[0],
             -force[1],
@@ -182,8 +195,55 @@ class Equilibrium:
         ]
         return [
             ForceDiagram(*each)
-            for each in zip(*(np.split(c, np.cumsum(counts)[:-1]) for c in columns), strict=True)
+            for each in zip(*(np.split(c, np.cumsum(np.bincount(member))[:-1]) for c in columns), strict=True)
         ]
+
+    def _stations(self) -> tuple[Indices, Array]:
+        """Members and shares of their lengths: evenly spaced, and on both sides of each point load."""
+        mesh = self.problem.mesh
+        pieces = -(-max(min(STATIONS, MOST_STATIONS // len(mesh.divisions)), 2) // mesh.divisions)
+        counts = pieces * mesh.divisions + 1
+        member = np.repeat(np.arange(len(counts)), counts)
+        along = (np.arange(counts.sum()) - (np.cumsum(counts) - counts)[member]) / (counts - 1)[member]
+        for spans in (block.spans for block in mesh.blocks if block.spans):
+            concentrated = spans.limits[:, 0] == spans.limits[:, 1]
+            loaded = mesh.member[spans.elements[concentrated]]
+            places = (
+                mesh.position[spans.elements[concentrated]] + spans.limits[concentrated, 0]
+            ) / mesh.divisions[loaded]
+            member = np.concatenate([member, loaded, loaded])
+            along = np.concatenate([along, np.maximum(places - BESIDE, 0), np.minimum(places + BESIDE, 1)])
+        order = np.lexsort([along, member])
+        return member[order], along[order]
+
+    def _loads_before(self, elements: Indices, shares: Array) -> Iterator[tuple[Indices, Array, Array]]:
+        """What acts on each station's element up to it, as forces at points: the stations, the points' shares, the forces.
+
+        The stations are in order of element. Each span's load is the polynomial through the forces at its points.
+        """
+        mesh = self.problem.mesh
+        for block in mesh.blocks:
+            if not (spans := block.spans):
+                continue
+            at_ends = self.forces[block.index][:, : mesh.beam_freedoms.shape[1]].reshape(
+                len(block.freedoms), 2, -1
+            )
+            forces = -in_space(at_ends[..., : mesh.dimension].sum(axis=1)).reshape(-1, spans.points, 3)
+            first, last = (np.searchsorted(elements, spans.elements, side) for side in ("left", "right"))
+            span = np.repeat(np.arange(len(first)), last - first)
+            stations = np.arange(len(span)) + (last - np.cumsum(last - first))[span]
+            (start, end), reached = spans.limits[span].T, shares[stations]
+            part = np.divide(
+                np.clip(reached, start, end) - start,
+                end - start,
+                out=1.0 * (reached > start),
+                where=end > start,
+            )
+            places, weights = gauss_rule(spans.points)
+            polynomial = np.linalg.solve(np.vander(places), forces / weights[:, None])[span]
+            for place, weight in zip(*gauss_rule(max(spans.points, 2)), strict=True):
+                sizes = np.einsum("sk,skj->sj", np.vander(part * place, spans.points), polynomial)
+                yield stations, start + (end - start) * part * place, weight * part[:, None] * sizes
 
     def _place(self, elements: Indices, share: Array) -> tuple[Array, Array]:
         """Where the theory puts a share of each element, and the local axes there."""

@@ -7,9 +7,10 @@ from scipy.linalg import block_diag
 
 from pathfollow.arrays import Array
 from pathfollow.results.outline import Matrix
+from pathfollow.structure.elements.element import compiled
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.quantities import member_names
-from pathfollow.structure.input.tables import DISPLACEMENTS
+from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
 from pathfollow.structure.loads.load import CASES, GROWING
 from pathfollow.structure.mesh.assembly import BlockState
 from pathfollow.structure.mesh.configuration import SMALL_STEP, Configuration, in_space, section_axes
@@ -57,10 +58,13 @@ def freedom_labels(mesh: Mesh) -> list[str]:
                 int(freedom), f"{members[member]}@{share:.3g}{'-' if side and share < 1 else ''}.{words[k]}"
             )
     for block, names in zip(mesh.blocks, _element_names(mesh), strict=False):
-        if block.part and block.part.multipliers:
+        if block.part and (count := block.part.multipliers):
+            words = (
+                ("tension",) if block.part.is_member else ("force",) if count == 1 else FORCES[mesh.dimension]
+            )
             labels |= {
-                int(freedom): f"{name}.tension"
-                for freedom, name in zip(block.freedoms[:, -1], names, strict=True)
+                int(freedom): f"{names[row]}.{words[k]}"
+                for (row, k), freedom in np.ndenumerate(block.freedoms[:, -count:])
             }
     return [
         labels.get(freedom, f"hinge torque {freedom}" if mesh.multipliers[freedom] else "idle")
@@ -83,9 +87,11 @@ def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
     mesh, labels = theory.mesh, freedom_labels(theory.mesh)
     matrices: dict[str, Matrix] = {}
     blocks, block_labels = [], []
-    for block_state, properties, names in zip(
-        theory.rest.block_states, theory.problem.mesh_data.properties, _element_names(mesh), strict=False
+    for block, properties, names in zip(
+        mesh.blocks, theory.problem.mesh_data.properties, _element_names(mesh), strict=False
     ):
+        code = compiled(block.plain.element)
+        block_state = BlockState(block.plain, code, theory.rest.configuration, np.zeros(mesh.strain_count))
         for index, name in enumerate(names):
             own = [labels[freedom] for freedom in block_state.block.freedoms[index]]
             part = block_state.block.part
@@ -136,8 +142,11 @@ def _local_matrices(
         turn[side * per_node + 3 : side * per_node + 6, side * per_node + 3 : side * per_node + 6] = (
             axes @ mesh.rotors.axes[rotor].T
         )
-    reduced, (moves, numbers) = block_state.C[index], configuration.inputs(block_state.block, properties, one)
-    pulled = code.kernel(np.concatenate([moves[0], np.eye(len(strains))[0] / reduced[0, 0], numbers[0]]))
+    reduced, (moves, numbers) = block_state.C[index], configuration.inputs(block_state.block, one)
+    unit = (
+        np.eye(len(strains))[0] * (1 - block_state["stresses"][index, 0]) / reduced[0, 0]
+    )  # with any prestress
+    pulled = code.kernel(np.concatenate([moves[0], unit, numbers[0]]))
     matrices = {
         "shape functions": Matrix(
             local, ["1", "s", "s^2", "s^3"], _shape_functions(configuration, index, axes, turn, bends)

@@ -62,9 +62,9 @@ def _panel_share(theory: LinearTheory, factor: float) -> float:
         )
         nx, ny, nxy = stresses[:, :3, 0].T / constants["area"]
         compression = np.hypot((nx - ny) / 2, nxy) - (nx + ny) / 2
-        E, nu, thickness = (constants[key] for key in ("E", "nu", "thickness"))
+        bending = part.bending_stiffness(mesh_data.properties[block.index])
         widths = constants["area"] / np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-        critical = CLAMPED_PANEL * np.pi**2 * E * thickness**3 / (12 * (1 - nu**2) * widths**2)
+        critical = CLAMPED_PANEL * np.pi**2 * bending / widths**2
         largest = max(largest, float((compression / critical).max()))
     return largest
 

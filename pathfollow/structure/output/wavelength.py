@@ -16,7 +16,7 @@ FEW_ELEMENTS = 300  # so small a mesh can afford twice as many
 def enough_divisions(theory: LinearTheory, factor: float) -> Indices:
     """For each beam member, from its wave number k, where k² = N/EI + M²/(EI GJ) under its largest forces.
 
-    It is 0 where that does not tell, as for a curved member, or one whose ends restrain its warping.
+    It is 0 where that does not tell, as for a curved, tapered or founded member, or one whose ends restrain its warping.
     """
     mesh = theory.mesh
     beams = mesh.layout.beams
@@ -50,5 +50,6 @@ def enough_divisions(theory: LinearTheory, factor: float) -> Indices:
     plain = (
         (beams.curved == 0) & ((constants["Cw"] == 0) | (mesh.dimension == 2)) & (enough <= MOST_DIVISIONS)
     )
+    plain &= ~(beams.tapered | beams.bowed | beams.founded) & theory.problem.conservative
     enough = np.where(plain & (mesh.layout.imperfection is None), enough, 0).astype(int)
     return enough * (2 if enough.sum() < FEW_ELEMENTS else 1)

@@ -1,21 +1,15 @@
-"""The beam members: reading their tables, and the geometry of their elements."""
+"""The beam members, and the geometry of their elements."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from pathfollow.arrays import Array, Indices
-from pathfollow.errors import InputError, located
-from pathfollow.models.tables import Number
 from pathfollow.structure.elements import quaternions as q
-from pathfollow.structure.input import tables
-from pathfollow.structure.input.nodes import Nodes
-from pathfollow.structure.input.numbers import ZERO, Numbers
-from pathfollow.structure.input.sections import CONSTANTS, section_slots
-from pathfollow.structure.input.tables import MAX_ELEMENTS
+from pathfollow.structure.input.numbers import ZERO
+from pathfollow.structure.input.sections import CONSTANTS
+from pathfollow.structure.parts.tapers import Taper
 
-SAME_RADIUS = 1e-3  # coordinates typed to four figures agree this well
 PARALLEL = 1e-6  # radians
 
 
@@ -23,7 +17,8 @@ PARALLEL = 1e-6  # radians
 class Beams:
     """A row for each member. `divisions` is zero where the mesh is ours to choose.
 
-    `sections`, `centres` and `ups` hold slots; an `up` of zeros asks for the default.
+    `sections`, `centres` and `ups` hold slots; an `up` of zeros asks for the default. So do `foundations` and
+    `bows`, along local y and z, and `joints`, at each end about those axes. A jointed end is `hinged` too.
     """
 
     ends: Indices
@@ -33,9 +28,46 @@ class Beams:
     curved: Indices
     centres: Indices
     ups: Indices
+    joints: Indices
+    foundations: Indices
+    bows: Indices
+    entries: Indices
+    """The number of its table."""
+    tapers: tuple[Taper, ...] = ()
+
+    @property
+    def jointed(self) -> Array:
+        return self.joints[..., 0] != ZERO
+
+    @property
+    def founded(self) -> Array:
+        return (self.foundations != ZERO).any(axis=1)
+
+    @property
+    def bowed(self) -> Array:
+        return (self.bows != ZERO).any(axis=1)
+
+    @property
+    def tapered(self) -> Array:
+        return np.isin(self.entries, [taper.entry for taper in self.tapers])
 
     def constants(self, values: Array) -> dict[str, Array]:
+        """Of each member's section; for a taper, of the first of its two."""
         return dict(zip(CONSTANTS, values[self.sections].T, strict=True))
+
+    def constants_at(self, values: Array, places: Array, member: Indices, share: Array) -> dict[str, Array]:
+        """Of the sections at a share of the length of some members."""
+        rows = values[self.sections[member]]
+        for taper in self.tapers:
+            own, inside = self.entries == taper.entry, self.entries[member] == taper.entry
+            lengths = self.lengths(values, places)[own]
+            rows[inside] = taper.constants(values, lengths, member[inside] - own.argmax(), share[inside])
+        return dict(zip(CONSTANTS, rows.T, strict=True))
+
+    def lengths(self, values: Array, places: Array) -> Array:
+        """Along the arc, and with no bow."""
+        angles = np.linalg.norm(self.sweeps(values, places), axis=1)
+        return np.linalg.norm(self.chords(places), axis=1) / np.sinc(angles / (2 * np.pi))
 
     def chords(self, places: Array) -> Array:
         return np.pad(places[self.ends[:, 1]] - places[self.ends[:, 0]], ((0, 0), (0, 3 - places.shape[1])))
@@ -78,7 +110,7 @@ class Beams:
 
         chords = chord(step, share - step / 2)
         L = np.linalg.norm(chords, axis=1) / np.sinc(step * angles / (2 * np.pi))[:, 0]
-        c = {key: each[member] for key, each in self.constants(values).items()}
+        c = self.constants_at(values, places, member, (position + 0.5) / count)
         phi_y, phi_z = (
             np.divide(
                 12 * c["E"] * c[inertia], c["G"] * c[area] * L**2, out=np.zeros(len(L)), where=c[area] > 0
@@ -111,9 +143,25 @@ class Beams:
                 c["beta_z"],
                 self.sections[member, CONSTANTS.index("Cw")] != ZERO,
             ]
-        return places[self.ends[member, 0]] + chord(share, share / 2), np.column_stack(
-            [chords, L, *properties]
+        reached = places[self.ends[member, 0]] + chord(share, share / 2)
+        rows = np.column_stack([chords, L, *properties])
+        if not self.bowed.any():
+            return reached, rows
+        moves = self._bow(values, places, member, np.hstack([share - step, share]))
+        return reached + moves[:, 1, :dimension], bent(rows, moves, dimension)
+
+    def _bow(self, values: Array, places: Array, member: Indices, shares: Array) -> Array:
+        """The translations and turns that make a half sine, at some shares of each element's member."""
+        axes, lengths = self.axes(values, places)[member], np.linalg.norm(self.chords(places), axis=1)[member]
+        rise = np.einsum("ek,ekj->ej", values[self.bows[member]], axes[:, 1:])
+        moves = np.sin(np.pi * shares)[..., None] * rise[:, None]
+        slopes = (
+            np.cos(np.pi * shares)[..., None]
+            * (np.pi * np.cross(axes[:, 0], rise) / lengths[:, None])[:, None]
         )
+        sizes = np.maximum(np.linalg.norm(slopes, axis=2, keepdims=True), 1e-300)
+        both = np.concatenate([moves, slopes * (np.arctan(sizes) / sizes)], axis=2)
+        return both[..., [0, 1, 5]] if places.shape[1] == 2 else both
 
 
 def bent(properties: Array, moves: Array, dimension: int) -> Array:
@@ -138,86 +186,15 @@ def local_axes(chords: Array, ups: Array | None = None) -> Array:
     return np.stack([x, y, np.cross(x, y)], axis=1)
 
 
-def read_beams(
-    given: Sequence[tables.Beams], nodes: Nodes, numbers: Numbers, sections: Mapping[str, Mapping[str, int]]
-) -> Beams:
-    shapes = [(0, 2), (0, len(CONSTANTS)), 0, (0, 2), 0, (0, 3), (0, 3)]
-    sets = [Beams(*(np.empty(shape, dtype=int) for shape in shapes))]
-    sets += [_read(table, nodes, numbers, sections, f"beams[{n}]") for n, table in enumerate(given, 1)]
-    beams = Beams(*(np.concatenate([getattr(each, key.name) for each in sets]) for key in fields(Beams)))
-    if beams.divisions.sum() > MAX_ELEMENTS:
-        raise InputError(f"beams: the divisions make more than {MAX_ELEMENTS:,} elements. Lower them.")
-    return beams
-
-
-def _read(
-    table: tables.Beams, nodes: Nodes, numbers: Numbers, sections: Mapping[str, Mapping[str, int]], place: str
-) -> Beams:
-    ends = nodes.pairs(table["nodes"], f"{place}.nodes")
-    hinges = nodes.indices(table.get("hinges", []), f"{place}.hinges")
-    for node in np.setdiff1d(hinges, ends) if len(hinges) else ():
-        raise InputError(f"{place}.hinges: no member of this table ends at '{nodes.names[node]}'. Remove it.")
-    needs = (
-        {"A": "A", "Iz": "I"}
-        if nodes.dimension == 2
-        else {"A": "A", "Iy": "Iy (or I)", "Iz": "Iz (or I)", "J": "J"}
+def axes_at_rest(properties: Array, shares: Array, dimension: int) -> Array:
+    """Rows of the local x, y and z, at a share of each element's length."""
+    if dimension == 2:
+        angles = (
+            np.arctan2(properties[:, 1], properties[:, 0])
+            + (1 - shares) * properties[:, 3]
+            + shares * properties[:, 4]
+        )
+        return q.to_axes(q.from_vector(np.outer(angles, [0, 0, 1])))
+    return q.to_axes(
+        q.unit((1 - shares[:, None]) * properties[:, 4:8] + shares[:, None] * properties[:, 8:12])
     )
-    if nodes.dimension == 3 or "Ay" in sections.get(str(table["section"]), {}):
-        needs["G"] = "G (or nu)"
-    with located(place):
-        slots = section_slots(sections, table["section"], CONSTANTS, needs, nodes.between(ends[0]))
-    warping = CONSTANTS.index("Cw")
-    slots[warping] = slots[warping] if numbers.start[slots[warping]] else ZERO
-    columns = [
-        slots,
-        _divisions(table["divisions"], numbers, f"{place}.divisions") if "divisions" in table else 0,
-        int("center" in table),
-        _centre(table["center"], ends, nodes, numbers, f"{place}.center")
-        if "center" in table
-        else [ZERO] * 3,
-        _up(table["up"], ends, nodes, numbers, f"{place}.up") if "up" in table else [ZERO] * 3,
-    ]
-    section, divisions, curved, centres, ups = (np.repeat([each], len(ends), axis=0) for each in columns)
-    return Beams(ends, section, divisions, np.isin(ends, hinges).astype(int), curved, centres, ups)
-
-
-def _divisions(source: Number, numbers: Numbers, place: str) -> int:
-    value = numbers.constants.value(source, place)
-    if not (1 <= value <= MAX_ELEMENTS and abs(value - round(value)) < 1e-9):
-        raise InputError(
-            f"{place}: it is {value:g}. Give a whole number from 1 to {MAX_ELEMENTS:,}, or leave it out."
-        )
-    return round(value)
-
-
-def _centre(given: Sequence[Number], ends: Indices, nodes: Nodes, numbers: Numbers, place: str) -> list[int]:
-    if len(given) != nodes.dimension:
-        raise InputError(f"{place}: give {nodes.dimension} coordinates, not {len(given)}.")
-    slots = [numbers.slot(x, place) for x in given]
-    arms = nodes.places[ends] - [numbers.start[slot] for slot in slots]
-    radii = np.linalg.norm(arms, axis=2)
-    for member in np.flatnonzero(np.ptp(radii, axis=1) > SAME_RADIUS * radii.max(axis=1)):
-        raise InputError(
-            f"{place}: the ends of {nodes.between(ends[member])} are {radii[member, 0]:g} and "
-            f"{radii[member, 1]:g} from the centre. Put both on one circle."
-        )
-    for pair in ends[np.linalg.norm(arms.sum(axis=1), axis=1) < 2 * SAME_RADIUS * radii[:, 0]]:
-        raise InputError(
-            f"{place}: {nodes.between(pair)} is a half circle, on either side. Add a node on it."
-        )
-    return [*slots, ZERO][:3]
-
-
-def _up(given: Sequence[Number], ends: Indices, nodes: Nodes, numbers: Numbers, place: str) -> list[int]:
-    if nodes.dimension == 2 or len(given) != 3:
-        raise InputError(
-            f"{place}: it is a vector of three numbers, for a structure in space. Mend it, or remove it."
-        )
-    slots = [numbers.slot(x, place) for x in given]
-    up = np.array([numbers.start[slot] for slot in slots])
-    chords = q.unit(np.diff(nodes.places[ends], axis=1)[:, 0])
-    for pair in ends[np.linalg.norm(np.cross(chords, up), axis=1) <= PARALLEL * np.linalg.norm(up)]:
-        raise InputError(
-            f"{place}: it lies along {nodes.between(pair)}. Give a vector that points across the member."
-        )
-    return slots

@@ -1,8 +1,9 @@
 """The table [[links]]: pin-ended members that keep their length."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Self
+
+import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.structure.elements.link import Link
@@ -11,14 +12,17 @@ from pathfollow.structure.parts.part import Definitions, Part
 
 
 class Links(Part):
-    table, noun, is_member, multipliers = "links", "link", True, 1
+    table, noun, is_member = "links", "link", True
 
     @classmethod
     def read(cls, entry: tables.Links, place: str, known: Definitions) -> Iterator[Self]:
         ends = known.nodes.pairs(entry["nodes"], f"{place}.nodes")
         yield cls(Link(known.nodes.dimension), ends, known.translations, ends[:, :0])
 
-    def needed(self, still: Array) -> Self:
+    @property
+    def multipliers(self) -> int:
+        return 1
+
+    def needed(self, still: Array, values: Array) -> Self:
         """A link between two nodes that cannot move holds nothing, like the ground link of a linkage."""
-        kept = ~still[self.nodes].all(axis=1)
-        return replace(self, nodes=self.nodes[kept], slots=self.slots[kept])
+        return self.only(~np.all(still[self.nodes], axis=(1, 2)))

@@ -17,7 +17,7 @@ from pathfollow.structure.parts.part import Definitions, Part, Symbols
 
 @dataclass(frozen=True)
 class PointMass(Element):
-    """It moves with its node and stores no energy. It has no rotary inertia, and no weight.
+    """It moves with its node and stores no energy. It has no rotary inertia.
 
     Properties: the mass.
     """

@@ -1,29 +1,41 @@
 """The table [[shells]]: triangular and quadrilateral faces."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.errors import located
 from pathfollow.results.statics import FaceForces
-from pathfollow.structure.elements.shell import Shell
+from pathfollow.structure.elements import quaternions as q
+from pathfollow.structure.elements.shell import SHEAR_RELIEF, SLOPES, LayeredShell, Shell
 from pathfollow.structure.input.faces import area_vectors, edges_of, read_faces
+from pathfollow.structure.input.layers import PLY
+from pathfollow.structure.input.numbers import ZERO
 from pathfollow.structure.input.sections import section_slots
-from pathfollow.structure.parts.part import Definitions, Part, Symbols
+from pathfollow.structure.materials.laminate import Laminate
+from pathfollow.structure.parts.part import Definitions, Geometry, Part, Symbols
+
+FACING_X = np.radians(0.1)  # where the normal is this near global x, the plies' angles start from global z
 
 
 class Shells(Part):
-    table, noun, is_face = "shells", "shell", True
+    table, noun, is_face, turns_nodes = "shells", "shell", True, True
 
     @classmethod
-    def read(cls, entry: Any, place: str, known: Definitions) -> Iterator[Self]:
+    def read(cls, entry: Any, place: str, known: Definitions) -> Iterator["Shells"]:
+        layers = known.layers.get(str(entry["section"]))
         with located(place):
             needs = {"thickness": "thickness", "nu": "nu (or G)"}
-            section = section_slots(known.sections, entry["section"], Shell(3).keys, needs, "a shell")
+            section = (
+                section_slots(known.sections, entry["section"], Shell.keys, needs, "a shell")
+                if layers is None
+                else layers.ravel().tolist()
+            )
+        kind, element = (Shells, Shell) if layers is None else (LayeredShells, LayeredShell)
         for faces in read_faces(entry["faces"], known.nodes, f"{place}.faces"):
-            yield cls(Shell(faces.shape[1]), faces, tuple(range(6)), np.tile(section, (len(faces), 1)))
+            yield kind(element(faces.shape[1]), faces, tuple(range(6)), np.tile(section, (len(faces), 1)))
 
     def constants(self, properties: Array) -> dict[str, Array]:
         """Each face's area, and its section's constants."""
@@ -34,6 +46,16 @@ class Shells(Part):
             "area": np.linalg.norm(area_vectors(corners), axis=1),
             **dict(zip(self.element.keys, numbers.T, strict=True)),
         }
+
+    def lacks(self, key: str) -> Array:
+        return self.slots[:, Shell.keys.index(key)] == ZERO
+
+    def bending_stiffness(self, properties: Array) -> Array:
+        c = self.constants(properties)
+        return c["E"] * c["thickness"] ** 3 / (12 * (1 - c["nu"] ** 2))
+
+    def expansion(self, geometry: Geometry) -> Array:
+        return np.outer(geometry.values[self.slots[:, Shell.keys.index("alpha")]], [1, 1, 0, 0, 0, 0])
 
     def mass(self, properties: Array) -> Array:
         """Lumped at the corners."""
@@ -51,3 +73,56 @@ class Shells(Part):
             FaceForces([names[node] for node in nodes], row[:3], row[3:])
             for nodes, row in zip(self.nodes, rows.tolist(), strict=True)
         ]
+
+
+class LayeredShells(Shells):
+    """Its slots are those of each ply in turn."""
+
+    def _laminate(self, geometry: Geometry) -> tuple[Laminate, Array]:
+        """With the angle of each face's η from its own x, which lies along ξ."""
+        along, across = np.einsum(
+            "ak,fkj->afj", np.array(SLOPES[self.nodes.shape[1]], dtype=float), geometry.places[self.nodes]
+        )
+        x, normal = q.unit(along), q.unit(np.cross(along, across))
+        y = np.cross(normal, x)
+        reference = np.where(
+            np.linalg.norm(normal[:, 1:], axis=1, keepdims=True) < FACING_X, [0, 0, 1], [1, 0, 0]
+        )
+        zero, eta = (
+            np.arctan2(np.sum(way * y, axis=1), np.sum(way * x, axis=1)) for way in (reference, across)
+        )
+        plies = dict(
+            zip(
+                PLY, np.moveaxis(geometry.values[self.slots].reshape(len(x), -1, len(PLY)), 2, 0), strict=True
+            )
+        )
+        return Laminate(plies, zero[:, None] + np.radians(plies["angle"])), eta
+
+    def properties(self, geometry: Geometry) -> Array:
+        (laminate, eta), corners = self._laminate(geometry), geometry.places[self.nodes]
+        area = np.linalg.norm(area_vectors(corners), axis=1)
+        # The isotropic shell's relief from locking, as a flexibility; 3.5 is its 5 (1 − ν).
+        relief = SHEAR_RELIEF * area * (5 - corners.shape[1]) / (3.5 * laminate.mean_bending)
+        shear = np.linalg.inv(np.linalg.inv(laminate.shear) + relief[:, None, None] * np.eye(2))
+        strips = [laminate.strip(angle) for angle in (0 * eta, eta)]
+        thickness = laminate.plies["thickness"].sum(axis=1)
+        return np.column_stack(
+            [
+                (corners[:, 1:] - corners[:, :1]).reshape(len(corners), -1),
+                *(each[:, *np.tril_indices(each.shape[1])] for each in (laminate.stiffness, shear, *strips)),
+                laminate.mean_bending,
+                thickness,
+                np.sum(laminate.plies["density"] * laminate.plies["thickness"], axis=1) / thickness,
+            ]
+        )
+
+    def lacks(self, key: str) -> Array:
+        return (self.slots[:, PLY.index({"alpha": "alpha1"}.get(key, key)) :: len(PLY)] == ZERO).any(axis=1)
+
+    def bending_stiffness(self, properties: Array) -> Array:
+        """The geometric mean of those along the face's two axes."""
+        c = self.constants(properties)
+        return np.sqrt(c["ABD33"] * c["ABD44"])
+
+    def expansion(self, geometry: Geometry) -> Array:
+        return self._laminate(geometry)[0].expansion

@@ -21,7 +21,7 @@ from pathfollow.structure.parts.part import Definitions, Part, Symbols
 
 
 class Springs(Part):
-    table, noun, may_be_prestressed = "springs", "spring", True
+    table, noun = "springs", "spring"
 
     @classmethod
     def read(cls, entry: tables.Springs, place: str, known: Definitions) -> Iterator[Self]:
@@ -49,6 +49,10 @@ class Springs(Part):
             sets = list(_angles(entry, f"{place}.angle", known.nodes))
         for kind, nodes in sets:
             yield cls(kind(dimension, law), nodes, components, np.full((len(nodes), 1), slot))
+
+    @property
+    def may_be_prestressed(self) -> bool:
+        return True
 
     @property
     def grounded(self) -> bool:

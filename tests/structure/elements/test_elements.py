@@ -14,10 +14,12 @@ PLANE = {"A": [0, 0], "B": [1.1, 0.3], "C": [1.7, 1.4]}
 SPACE = {"A": [0, 0, 0], "B": [1.1, 0.3, 0.2], "C": [1.7, 1.4, -0.5]}
 IN_LINE = {"A": [0, 0, 0], "B": [1, 2, 2], "C": [3, 6, 6]}
 AB = {"nodes": ["A", "B"], "section": "s"}
-SOLID = {"E": 3, "G": 1, "A": 5, "I": 0.2, "J": 0.3}
+SOLID = {"E": 3, "G": 1, "A": 5, "I": 0.2, "J": 0.3, "alpha": 0.01}
+PLY = {"E1": 9, "E2": 2, "nu12": 0.3, "G12": 1, "G13": 1, "G23": 0.5, "alpha": 0.01}
 SECTIONS = {
     "s": SOLID,
     "skin": {"E": 3, "nu": 0.3, "thickness": 0.3},
+    "plies": {"layers": [{"material": "ply", "thickness": 0.2, "angle": angle} for angle in (20, 75)]},
     "thin": {**SOLID, "Iy": 0.5, "Cw": 0.1, "ys": 0.2, "zs": -0.1, "beta_y": 0.3, "beta_z": 0.2, "As": 4},
 }
 # name: the nodes, the table, and how many strains it has
@@ -42,6 +44,11 @@ ELEMENTS = {
         {"shells": [{"faces": [list("ABCD")], "section": "skin"}]},
         18,
     ),
+    "layered quadrilateral": (
+        {**SPACE, "D": [0.2, 1.1, -0.2]},
+        {"shells": [{"faces": [list("ABCD")], "section": "plies"}]},
+        18,
+    ),
     "line spring": (SPACE, {"springs": [{"nodes": ["A", "B"], "energy": "cosh(s)"}]}, 1),
     "angle spring 2": (PLANE, {"springs": [{"angle": ["A", "B", "C"], "k": 2}]}, 1),
     "angle spring 3": (SPACE, {"springs": [{"angle": ["A", "B", "C"], "k": 2}]}, 1),
@@ -63,13 +70,25 @@ OTHERS = {
     "space beam load": (SPACE, {**BEAM, "loads": [{"member": ["A", "B"], "qx": 30, "qz": -50}]}, None),
     "moment": (SPACE, {**BEAM, "loads": [{"node": "B", "mx": 30, "mz": -50}]}, None),
     "load arm": (SPACE, {**BEAM, "loads": [{"node": "B", "fz": -50, "height": 0.4}]}, None),
+    "prestressed cable": (PLANE, {"bars": [{**AB, "prestress": 2, "carries": "tension"}]}, None),
+    "heated beam": (PLANE, {**BEAM, "loads": [{"member": ["A", "B"], "temperature": 9}]}, None),
+    "point load": (
+        SPACE,
+        {**BEAM, "loads": [{"member": ["A", "B"], "at": 0.4, "fz": -50, "height": 0.2}]},
+        None,
+    ),
+    "foundation": (PLANE, {"beams": [{**AB, "divisions": 1, "foundation": 7}]}, None),
+    "joint": (SPACE, {"beams": [{**AB, "divisions": 1, "joints": {"A": [2, 3]}}]}, None),
+    "rigid arm": (SPACE, {"rigid": [{"nodes": ["A", "B"]}]}, None),
 }
 
 
 @pytest.fixture(params=ELEMENTS)
 def element(request):
     nodes, table, rank = (ELEMENTS | OTHERS)[request.param]
-    problem = pf.Structure(nodes=nodes, sections=SECTIONS, **table)._problem("load", (0, 1))
+    problem = pf.Structure(nodes=nodes, sections=SECTIONS, materials={"ply": PLY}, **table)._problem(
+        "load", (0, 1)
+    )
 
     def state(freedoms):
         """The rotors' freedoms are taken as rotation vectors."""
