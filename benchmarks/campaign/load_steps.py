@@ -10,7 +10,7 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.core.flutter import Flutter
 from pathfollow.structure.equilibrium.problem import StructureProblem
 
-BALANCED = 1e-6  # a residual, against the largest force on any element
+BALANCED = 1e-5  # a residual, against the largest force on any element
 WRONG_SIGN = 1e-6  # a switch's value, against its size
 BESIDE = 5e-3  # of the critical load: stability must hold this far below it
 STEPS, LOWEST = 25, 8

@@ -30,6 +30,7 @@ FAR_STRAIN = 0.5
 UNSTABLE_ON_FIRST, UNSTABLE_ON_BRANCH = 10, 2
 COSTLY_SIZE = 2000  # unknowns times such points: a large structure is left sooner
 MOST_POINTS = 24  # on one path, stable or not
+MOST_UNSTABLE_STEPS = 100  # in a row, with no critical point
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,9 @@ class _OpenLimits(Limits):
         if (
             self.settings.selective
             and last.unstable
-            and (branch.points_while_unstable >= most or len(branch.points) >= MOST_POINTS)
+            and (
+                branch.points_while_unstable >= most or len(branch.points) >= MOST_POINTS or _dawdles(branch)
+            )
         ):
             return "unstable"
         move, strain = self.problem.deformation(last.point)
@@ -187,3 +190,7 @@ class _OpenLimits(Limits):
         names, targets = zip(*self.settings.at, strict=True)
         offsets = self.problem.monitor(names)(np.array([sample.point for sample in branch.samples])) - targets
         return bool((offsets.min(axis=0) * offsets.max(axis=0) > 0).any())
+
+
+def _dawdles(branch: TracedBranch) -> bool:
+    return len(branch.samples) - max(branch.points, default=0) > MOST_UNSTABLE_STEPS

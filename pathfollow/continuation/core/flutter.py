@@ -22,6 +22,7 @@ WATCHED = 10  # the lowest modes. Undamped, the highest of any mesh flutter at a
 SPARE = 3  # more, as their partners
 DENSE_SIZE = 60
 MASSLESS = 1e-13  # 1/ω², against the second largest, since at a divergence the largest is infinite
+NEAR_DIVERGENCE = 1e-2  # of the usual ω²: a mode so soft would swamp the others in the inverse
 TWINS = 1e-7  # ω² this close, relatively, are one that symmetry repeats
 WARY = 30.0  # makes the margin fall while two modes are still nearly square, so that a narrow flutter is seen coming
 
@@ -52,6 +53,12 @@ class Flutter(Stability):
     ) -> Spectrum:
         mass = self.mass(at.point)
         squares, modes = lowest_modes(at, factorization, mass, self.scales)
+        if np.abs(squares[0]) < NEAR_DIVERGENCE * self.usual:
+            assert isinstance(at.matrix, General)
+            shifted = General(
+                at.matrix.whole + self.usual * (mass.to_dense() if at.matrix.dense else mass.to_sparse())
+            )
+            squares, modes = lowest_modes(at, shifted.factorize(), mass, self.scales, self.usual)
         margins = _margins(squares, modes, mass, self.usual)
         # The two of a pair at the edge count together.
         kept = np.arange(len(squares)) < WATCHED
@@ -77,9 +84,9 @@ class Flutter(Stability):
 
 
 def lowest_modes(
-    at: Linearization, factorization: Factorization, mass: Symmetric, scales: Array
+    at: Linearization, factorization: Factorization, mass: Symmetric, scales: Array, shift: float = 0.0
 ) -> tuple[Array, Array]:
-    """The ω² nearest zero, in that order, and their complex modes."""
+    """The ω² nearest zero, in that order, and their complex modes. `factorization` is of K + `shift` M."""
     sizes = np.where(np.isinf(scales), 1, scales)[:, None]
     size, count = len(sizes), WATCHED + SPARE
 
@@ -87,7 +94,7 @@ def lowest_modes(
         forces = mass.apply(sizes * scaled.reshape(size, -1))
         moves = factorization.solve(forces)
         # Refinement wins back the digits that a stiff member costs the assembled matrix.
-        return (moves + factorization.solve(forces - at.apply(moves))) / sizes
+        return (moves + factorization.solve(forces - at.apply(moves) - shift * mass.apply(moves))) / sizes
 
     if size <= DENSE_SIZE:
         inverses, vectors = linalg.eig(inverse(np.eye(size)), check_finite=False)
@@ -100,7 +107,7 @@ def lowest_modes(
         )
     order = np.argsort(-np.abs(inverses), kind="stable")[:count]
     order = order[np.abs(inverses[order]) > MASSLESS * np.abs(inverses[order[:2]]).min()]
-    squares, modes = 1 / inverses[order], sizes * vectors[:, order]
+    squares, modes = 1 / inverses[order] - shift, sizes * vectors[:, order]
     # A mode's phase is arbitrary: make its real part the longer.
     modes = modes * np.exp(-0.5j * np.angle(np.sum(modes * mass.apply(modes), axis=0)))
     return squares, modes

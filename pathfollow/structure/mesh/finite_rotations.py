@@ -52,7 +52,11 @@ class FiniteRotations:
         return np.concatenate([total, self._bases(free).reshape(-1, 9)], axis=1)
 
     def normalised(self, turns: Array) -> Array:
-        return (self._free_part(turns) - q.IDENTITY).ravel()
+        free, some = self._free_part(turns), self._partly_held
+        if len(some):  # round-off would otherwise grow into a twist about an axis that is held
+            held = self.axes[some] * self.held[some, :, None]
+            free[some, 1:] -= np.einsum("rkj,rki,ri->rj", held, held, free[some, 1:])
+        return (free - q.IDENTITY).ravel()
 
     def rate(self, turns: Array, increment: Array) -> Array:
         """How the carried quaternions change along an increment of every freedom."""
