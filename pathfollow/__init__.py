@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from pathfollow.analysis.buckle import buckle as buckle
+    from pathfollow.analysis.combine import combine as combine
     from pathfollow.analysis.compare import compare as compare
     from pathfollow.analysis.equilibria import equilibria as equilibria
     from pathfollow.analysis.locus import locus as locus
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from pathfollow.models.ode_functions import ODEFunctions as ODEFunctions
     from pathfollow.models.ritz import Ritz as Ritz
     from pathfollow.results.buckling import Buckling as Buckling
+    from pathfollow.results.combinations import Combinations as Combinations
     from pathfollow.results.comparison import Comparison as Comparison
     from pathfollow.results.diagram import Diagram as Diagram
     from pathfollow.results.diagram import Locus as Locus
@@ -57,6 +59,8 @@ _HOMES = {
     "buckle": "analysis.buckle",
     "static": "analysis.static",
     "compare": "analysis.compare",
+    "combine": "analysis.combine",
+    "Combinations": "results.combinations",
     "show": "analysis.show",
     "Diagram": "results.diagram",
     "Buckling": "results.buckling",

@@ -60,6 +60,10 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
     """
     started, counters = time.perf_counter(), WorkCounters(on_step=progress)
     given = checked(dict(options), LocusTable, "locus")
+    if isinstance(model, Structure) and model._layout.yields:
+        raise InputError(
+            "locus: a plastic structure remembers how it was loaded, so its points have no locus. Use sweep."
+        )
     stale = given.get("parameter", model.locus.get("parameter")) != model.locus.get("parameter")
     table = {**{key: x for key, x in model.locus.items() if key == "point" or not stale}, **given}
     first = replace(read_settings(model, {}), at=[], cycles=False, selective=False)

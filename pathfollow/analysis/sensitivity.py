@@ -28,6 +28,7 @@ SHARES = (1, 0.6, 0.3, 0.1, 0.03, 0.01)  # of the amplitude, to either side
 DRAWN = (1, 0.1)
 MIXED_MODES = 10
 AMPLITUDE_NUDGE = 1e-4  # of the amplitude
+_NO_LAW: tuple[Callable[[float], float | None], float | None] = (lambda amplitude: None), None
 AMPLITUDE = "imperfection_amplitude"  # the parameter that a structure is given for the purpose
 
 
@@ -76,24 +77,31 @@ def sensitivity(
     found, diagram = traced(perfect, settings, counters)
     found.check_stable_start()
     critical = next(iter(found.first_branches[0].points.values()), None)
-    if critical is None or not found.problem.conservative:
+    yields = diagram.collapse is not None
+    if (critical is None and not yields) or not found.problem.conservative:
         raise InputError(
             "sensitivity: it needs a conservative system that loses its stability. Widen the range, or use sweep."
         )
-    problem = perfect._problem(settings.parameter, settings.span, found.halvings, name)
-    law, exponent = _koiter_law(problem, critical, _force_per_amplitude(problem, critical, size), counters)
+    law, exponent = _NO_LAW
+    if critical and not yields:
+        problem = perfect._problem(settings.parameter, settings.span, found.halvings, name)
+        law, exponent = _koiter_law(
+            problem, critical, _force_per_amplitude(problem, critical, size), counters
+        )
     # An imperfect path is followed past its collapse, or as far as the perfect one went.
     reach = np.concatenate([branch.parameter for branch in diagram.branches])
     span = settings.span if settings.width < np.inf else (float(reach.min()), float(reach.max()))
     one = replace(
         settings, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False
     )
+    if yields:  # an imperfection may raise its collapse load too
+        one = replace(one, span=settings.span, depth=1, stop_after=None)
     runs, warnings = [], [*model._input_warnings, *diagram.warnings]
     for share in sorted([*SHARES, *np.negative(SHARES).tolist()]):
         shown = abs(share) in DRAWN
         path = traced(
             model.with_parameters(**{name: share * size}),
-            replace(one, stop_after=2) if shown else one,
+            replace(one, stop_after=2) if shown and not yields else one,
             counters,
         )[1]
         runs.append(
@@ -104,7 +112,8 @@ def sensitivity(
     worst = None
     if (
         isinstance(model, Structure)
-        and not imperfection
+        and critical
+        and not (imperfection or yields)
         and diagram.points[0].character != "stable-symmetric"
     ):
         worst = _worst_shape(model, found, critical, size, one, counters)
@@ -123,6 +132,8 @@ def _collapse(diagram: Diagram) -> float | None:
     path = diagram.branches[0]
     if diagram.lost_before or path.unstable[0]:
         return float(path.parameter[0])
+    if diagram.collapse:
+        return diagram.collapse.parameter
     return diagram.critical.parameter if diagram.critical else None
 
 
@@ -161,7 +172,7 @@ def _koiter_law(
     """The collapse load from the reduced equation k Δλ ξ + c₂ξ² + c₃ξ³ + ρ ε = 0, and its power of ε."""
     load = critical.sample.parameter
     if critical.multiplicity > 1 or critical.kink:
-        return lambda amplitude: None, None
+        return _NO_LAW
     if critical.kind == "limit":
         mode = critical.modes[:, 0]
         slope = -float(mode @ force) / float(
@@ -179,7 +190,7 @@ def _koiter_law(
         )
     if character == "unstable-symmetric":
         return lambda amplitude: load + 3 * abs(c3 * (rho * amplitude / 2) ** 2) ** (1 / 3) / k, 2 / 3
-    return lambda amplitude: None, None
+    return _NO_LAW
 
 
 def _worst_shape(

@@ -14,6 +14,7 @@ from pathfollow.analysis.driver.settings import NO_RANGE, TraceSettings
 from pathfollow.analysis.linear.buckling_load import LinearBuckling, buckling_load
 from pathfollow.analysis.tracing.agreement import SMALL
 from pathfollow.analysis.tracing.bars_on_path import bars_on_path
+from pathfollow.analysis.tracing.collapse import COARSER
 from pathfollow.analysis.tracing.run import StagedRun
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import WorkCounters
@@ -32,7 +33,10 @@ from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.bar_buckling import by_linear_theory
 from pathfollow.structure.output.forces import Equilibrium, Theory
+from pathfollow.structure.output.slender_walls import strength_warnings
+from pathfollow.structure.output.stresses import Stresses
 
+STILL = 1e-14  # of the structure's size: a movement that is round-off
 NEGLIGIBLE = 1e-5
 UNBENT = 0.2  # of the axial stress: less bending than this is judged against it
 UNSTRESSED = 0.1  # times EI u/L³, which is about the least force that bends a structure so far
@@ -90,7 +94,7 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
         if model._zero_energy_mode
         else buckling_load(model, -1 if model._load < 0 else 1, counters)
     )
-    light = not model._zero_energy_mode and FAR_BELOW * abs(model._load) < abs(
+    light = not (model._zero_energy_mode or model._layout.yields) and FAR_BELOW * abs(model._load) < abs(
         buckling.answer.factor or math.inf
     )
     safe: Statics | None = None
@@ -104,7 +108,14 @@ def static(model: Model, *, theory: str = "linear", progress: Progress | None = 
             safe = result  # so near to linear, the nonlinear path need not be followed on finer meshes
         return result
 
-    outcome = refined(model, solve, partial(_change, model), cheap=is_small)
+    outcome = (
+        replace(
+            refined(model, solve, lambda coarse, fine: _change(model, coarse, fine) / COARSER),
+            coarser=COARSER,
+        )
+        if model._layout.yields
+        else refined(model, solve, partial(_change, model), cheap=is_small)
+    )
     result = outcome.answer
     error, mesh = buckling.answer.shell_error, outcome.summary(result.mesh)
     warnings = [
@@ -140,7 +151,7 @@ def _solve(
             raise SolveError(reach.trouble)
         state, load = Equilibrium.nonlinear(problem, reach.point), float(reach.point[-1])
     else:
-        linear = linear.at(load).at(load, second_order=theory == "second-order")
+        linear = linear.at(load, second_order=theory == "second-order")
         solution, geometric = (
             (linear.first_order(load), None) if theory == "linear" else linear.second_order(load)
         )
@@ -155,6 +166,13 @@ def _solve(
     if not problem.zero_energy_mode and (theory != "nonlinear" or not bar):
         sign = -1 if model._load < 0 else 1
         bar, unchecked = by_linear_theory(linear.at_buckling(sign), sign)
+    stresses = Stresses(state)
+    if (used := stresses.utilisation) and used.max > 1 and not (problem.history and theory == "nonlinear"):
+        mend = "Use the nonlinear theory" if problem.history else "Add plastic = true, and run trace"
+        warnings.append(
+            f"the stress in {used.place} is above fy, so this elastic answer does not hold. {mend}."
+        )
+    warnings += dict.fromkeys(strength_warnings(stresses))
     mesh, dimension = problem.mesh, problem.mesh.layout.nodes.dimension
     return Statics(
         title=model.name,
@@ -167,8 +185,10 @@ def _solve(
         unchecked_bars=unchecked,
         displacements=by_node(mesh, state.freedoms, DISPLACEMENTS[dimension]),
         reactions=by_node(mesh, state.reactions(), FORCES[dimension], mesh.layout.supported),
-        members=state.members(),
-        **state.outputs(),
+        stress=stresses.largest(),
+        imperfection=str(model._directions or "") or None,
+        members=stresses.members(),
+        **stresses.outputs(),
         mesh=problem.mesh_summary(),
         sketch=problem.sketch(),
         shape=state.shape(),
@@ -208,13 +228,17 @@ def _follow(problem: StructureProblem, load: float, counters: WorkCounters, ligh
     last = branch.samples[-1]
     if math.isclose(last.parameter, load, rel_tol=1e-9):
         return _Reach(last.point, bars=bars_on_path(found))
+    if branch.end == "collapse":
+        trouble = f"the structure collapses at load {last.parameter:.5g}, before it reaches {load:g}. Run trace to see how."
+        return _Reach(last.point, last.parameter, trouble)
     return _Reach(
         last.point, None, f"at load {last.parameter:.6g} the nonlinear path {END_MEANINGS[branch.end]}."
     )
 
 
 def _against_nonlinear(state: Equilibrium, true_shape: Array) -> list[str]:
-    error = np.abs(state.shape() - true_shape).max() / (np.abs(true_shape).max() or math.inf)
+    still = STILL * state.problem.mesh.layout.nodes.size
+    error = (np.abs(state.shape() - true_shape).max() - still) / (np.abs(true_shape).max() or math.inf)
     if error <= LINEAR_ENOUGH:
         return []
     return [
@@ -247,6 +271,10 @@ def _change(model: Structure, coarse: Statics, fine: Statics) -> float:
         moments += [abs(member.largest_moment or 0) / size for member in result.members]
         # Each kind is judged on its own scale, unless it is mere round-off beside the others.
         floor = max(NEGLIGIBLE * max(map(abs, axial + shear + moments), default=0), unstressed)
+        if (
+            model._layout.yields and not result.stable
+        ):  # the forces at a collapse are less certain than its load
+            return [np.array([result.critical_load or 0])]
         sets = (
             [*moves, result._largest_displacement()],
             [*axial, floor],

@@ -78,6 +78,13 @@ def compare(**given: Any) -> None:
 
 
 @commands.command()
+@options.model_and_output
+def combine(**given: Any) -> None:
+    """Run every combination of the load cases, and say which governs."""
+    run(pf.combine, stepping=True, **given)
+
+
+@commands.command()
 @options.repeated("--box", read=options.lists, metavar="NAME=LOW,HIGH", help="Where to search.")
 @options.model_and_output
 def equilibria(**given: Any) -> None:

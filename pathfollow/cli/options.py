@@ -82,6 +82,7 @@ deck = _together(
 model_and_output = _together(
     click.argument("model"),
     deck,
+    click.option("--combination", metavar="NAME", help="For a structure: the combination of its load cases."),
     repeated("--set", "overrides", read=assignments, metavar="NAME=VALUE", help="Override a parameter."),
     out,
     formats,

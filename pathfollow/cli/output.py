@@ -32,6 +32,7 @@ def run(
     formats: Sequence[str],
     step: str | None,
     dialect: str | None,
+    combination: str | None,
     stepping: bool = False,
     **settings: Any,
 ) -> Outcome:
@@ -43,6 +44,10 @@ def run(
 
     with _progress(counting=analyse.__name__ == "sweep") as (show_step, announce):
         loaded = load(model, step, dialect, overrides)
+        if combination is not None:
+            if not isinstance(loaded, pathfollow.Structure):
+                raise InputError(f"{model}: --combination applies to a structure alone. Leave it out.")
+            loaded = loaded.with_combination(combination)
         settings = {key: value(loaded) if callable(value) else value for key, value in settings.items()}
         settings |= {"announce": announce} if analyse.__name__ == "trace" else {}
         result = analyse(loaded, **settings, **({"progress": show_step} if stepping else {}))

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from pathfollow.arrays import Array
 from pathfollow.drawing.dynamics import orbit_figure, vibration_figure
 from pathfollow.drawing.paths import View, default_axes, plot_paths
+from pathfollow.drawing.strength import yield_figure
 from pathfollow.drawing.structure import aspect, draw_mode, draw_shape, magnification
 from pathfollow.drawing.style import (
     BLUE,
@@ -32,6 +33,7 @@ MOST_BARS = 24
 def diagram_figures(diagram: Diagram) -> dict[str, Figure | None]:
     return {
         "": _paths(diagram),
+        "yield": yield_figure(diagram),
         "modes": _modes(diagram),
         "vibration": vibration_figure(diagram),
         "orbits": orbit_figure(diagram),

@@ -10,10 +10,12 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.drawing.paths import View
 from pathfollow.drawing.poses import diagram_of, poses_of
+from pathfollow.drawing.strength import face_stresses, line_stresses
 from pathfollow.drawing.structure import draw_shape, magnification, on_page
 from pathfollow.drawing.style import VERMILION, new_figure, panels
 from pathfollow.results.records.sketch import Sketch
 from pathfollow.results.result import Result
+from pathfollow.results.statics import Statics
 
 FRAMES, FRAME_MILLISECONDS = 48, 90
 
@@ -72,7 +74,7 @@ def paraview(result: Result) -> Iterator[tuple[str, bytes]]:
     sketch = getattr(diagram or result, "sketch", None)
     if sketch is None:
         return
-    yield f"{result.analysis}.vtu", _grid(sketch, poses_of(result))
+    yield f"{result.analysis}.vtu", _grid(sketch, poses_of(result), _stresses(result))
     for branch in diagram.branches if diagram else ():
         for number, shape in enumerate(() if branch.shapes is None else branch.shapes):
             yield (
@@ -81,7 +83,19 @@ def paraview(result: Result) -> Iterator[tuple[str, bytes]]:
             )
 
 
-def _grid(sketch: Sketch, fields: Mapping[str, Array]) -> bytes:
+def _stresses(result: Result) -> dict[str, list[Array]]:
+    """For each block of cells."""
+    if not (isinstance(result, Statics) and result.stress):
+        return {}
+    faces = np.split(
+        face_stresses(result), np.cumsum([len(each) for each in result.sketch.faces], dtype=int)
+    )[:-1]
+    return {"stress": [*(each for kind, each in line_stresses(result).items() if kind != "edges"), *faces]}
+
+
+def _grid(
+    sketch: Sketch, fields: Mapping[str, Array], of_cells: Mapping[str, list[Array]] | None = None
+) -> bytes:
     import meshio
 
     def in_space(rows: Array) -> Array:
@@ -93,7 +107,10 @@ def _grid(sketch: Sketch, fields: Mapping[str, Array]) -> bytes:
         meshio.write(
             path := Path(folder) / "grid.vtu",
             meshio.Mesh(
-                in_space(sketch.vertices), cells, {name: in_space(each) for name, each in fields.items()}
+                in_space(sketch.vertices),
+                cells,
+                {name: in_space(each) for name, each in fields.items()},
+                of_cells,
             ),
         )
         return path.read_bytes()

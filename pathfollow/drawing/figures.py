@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pathfollow.drawing import dynamics, imperfections, linear, statics
+from pathfollow.drawing import dynamics, imperfections, linear, statics, strength
 from pathfollow.drawing.diagram import diagram_figures, locus_figures
 from pathfollow.drawing.paths import plot_paths
 from pathfollow.drawing.style import new_axes
@@ -23,6 +23,7 @@ _FIGURES: dict[str, tuple[Callable[[Any, Axes], object], Callable[[Any], dict[st
     "locus": (plot_paths, locus_figures),
     "sweep": (imperfections.draw_sweep, imperfections.sweep_figures),
     "sensitivity": (imperfections.draw_sensitivity, imperfections.sensitivity_figures),
+    "combine": (strength.draw_combinations, strength.combination_figures),
     "show": (linear.draw_outline, linear.outline_figures),
 }
 

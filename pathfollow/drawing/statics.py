@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from pathfollow.arrays import Array
 from pathfollow.drawing.diagram import mode_panels
 from pathfollow.drawing.labels import label_points
+from pathfollow.drawing.strength import stress_figure
 from pathfollow.drawing.structure import (
     MOST_NAMED,
     VIEW,
@@ -95,7 +96,11 @@ def statics_figures(result: Statics) -> dict[str, Figure | None]:
         if written and len(result.members) <= MOST_NAMED:
             texts, places, sides = zip(*written, strict=True)
             label_points(ax, texts, np.array(places), sides=np.array(sides))
-    return {"": figure, "shells": _shell_forces(result) if result.shells else None}
+    return {
+        "": figure,
+        "stress": stress_figure(result),
+        "shells": _shell_forces(result) if result.shells else None,
+    }
 
 
 def _largest(result: Statics, name: str) -> float:

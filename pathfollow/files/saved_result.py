@@ -10,6 +10,7 @@ import numpy as np
 from pathfollow.errors import InputError, located
 from pathfollow.files.text import read_text
 from pathfollow.results.buckling import Buckling
+from pathfollow.results.combinations import Combinations
 from pathfollow.results.comparison import Comparison
 from pathfollow.results.diagram import Diagram, Locus
 from pathfollow.results.fixed_points import Equilibria
@@ -33,6 +34,7 @@ RESULTS = {
         Sensitivity,
         Sweep,
         Outline,
+        Combinations,
     )
 }
 

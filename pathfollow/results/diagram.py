@@ -24,9 +24,11 @@ from pathfollow.results.records.paths import (
     Work,
 )
 from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.results.records.strength import Collapse, FirstYield
 from pathfollow.results.records.text import ROUND_OFF, Table, counted, figure, series, unless_round_off
 from pathfollow.results.records.verdict import against_linear, consequence, event, softening, straining
 from pathfollow.results.result import Result
+from pathfollow.results.strength_verdict import strength_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,6 +62,10 @@ class Diagram(Result):
         Where the largest movement of the buckling mode is twice its linear value.
     member_buckling : MemberBuckling or None
         Where a bar first reaches its own Euler load.
+    first_yield : FirstYield or None
+        With `fy`: the load at which the stress first reaches it, and where.
+    collapse : Collapse or None
+        With yielding: the highest load.
     warnings : list of str
 
     docs/results.md has the rest.
@@ -89,6 +95,10 @@ class Diagram(Result):
     sway_doubled: Sway | None = None
     member_buckling: MemberBuckling | None = None
     unchecked_bars: int | None = None
+    first_yield: FirstYield | None = None
+    collapse: Collapse | None = None
+    imperfection: str | None = None
+    """Which way a designer's sway and bows were taken, in words."""
     mesh: MeshSummary | None = None
     sketch: Sketch | None = None
     landscape: Landscape | None = None
@@ -193,7 +203,12 @@ class Diagram(Result):
     def _summary(self) -> list[str]:
         marks = self._states(self.marks).text()
         return [
-            "\n".join(self._with_bars(self._verdict())),
+            *(
+                strength_verdict(self)
+                if (self.first_yield or self.collapse)
+                and not (self.lost_before or self.branches[0].unstable[0])
+                else ["\n".join([*self._with_bars(self._verdict()), *filter(None, [self.imperfection])])]
+            ),
             self._point_table().text(),
             "\n".join(self._notes()),
             self._change_text(),
@@ -297,7 +312,7 @@ class Diagram(Result):
             return [f"{self.title}: {stable}.", *[linear] * (self.linear_buckling is not None)]
         limits = [
             f"{'up' if point.parameter >= start else 'down'} to {name} {figure(point.parameter, 5)}, "
-            f"where it {event(point, self.dynamic and not self.sketch, self._collapses(point))}"
+            f"where it {event(point, self.dynamic, self._collapses(point))}"
             for point in self._losses()
         ]
         lines = [f"{self.title}: stable {', and '.join(limits)}.", consequence(first)]

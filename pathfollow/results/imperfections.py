@@ -75,10 +75,12 @@ class Sensitivity(Result):
 
     @property
     def perfect_load(self) -> float:
-        return self.perfect.points[0].parameter
+        return (self.perfect.collapse or self.perfect.points[0]).parameter
 
     def _perfect_collapse(self) -> float:
         """After a stable buckle, that is where the buckled branch loses its own stability, if it does."""
+        if self.perfect.collapse:
+            return self.perfect.collapse.parameter
         first = self.perfect.points[0]
         later = [
             self.perfect.point(branch.points[1][1]).parameter

@@ -1,13 +1,14 @@
 """The result of a static analysis."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.results.buckling import MemberBuckling, with_bars
 from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.results.records.strength import Stress
 from pathfollow.results.records.text import Table, figure, series
 from pathfollow.results.result import Result
 
@@ -30,6 +31,12 @@ class ForceDiagram:
     shear_z: Array | None = None
     moment_y: Array | None = None
     torque: Array | None = None
+    stress: Array | None = None
+    """The size of the largest normal stress in each section, if it has a shape."""
+
+    def worst_place(self) -> float | None:
+        """The x of the largest stress."""
+        return None if self.stress is None else float(self.x[self.stress.argmax()])
 
     def largest_moment(self) -> float:
         """With its sign in the plane; in space, the size of the resultant."""
@@ -68,6 +75,7 @@ class Member:
     largest_moment: float | None = None
     diagram: ForceDiagram | None = None
     slack: bool | None = None
+    stress: float | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +104,8 @@ class FaceForces:
     nodes: list[str]
     membrane: list[float]
     moments: list[float]
+    stress: float | None = None
+    """Von Mises's, at the side where it is larger. A laminate has none."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -108,6 +118,8 @@ class Statics(Result):
         By node, and then by freedom.
     members, springs, shells, obstacles : list
         The forces in each.
+    stress : Stress or None
+        The largest, and where it is.
     stable : bool
         Whatever the theory, whether the nonlinear path reaches this load without losing stability.
     critical_load : float or None
@@ -130,6 +142,8 @@ class Statics(Result):
     linear_buckling: float | None
     member_buckling: MemberBuckling | None = None
     unchecked_bars: int | None = None
+    stress: Stress | None = None
+    imperfection: str | None = None
     displacements: dict[str, dict[str, float]]
     reactions: dict[str, dict[str, float]]
     members: list[Member]
@@ -164,6 +178,14 @@ class Statics(Result):
         lines.append(
             f"{opening} {self.theory} theory, the largest displacement at load {figure(self.load)} is {figure(largest)}."
         )
+        if stress := self.stress:
+            share = (
+                ""
+                if stress.utilisation is None
+                else f" The most stressed section is at {figure(100 * stress.utilisation, 3)} % of its fy."
+            )
+            lines.append(f"The largest stress is {figure(stress.max, 5)}, in {stress.place}.{share}")
+        lines += [self.imperfection] if self.imperfection else []
         if self.stable and self.linear_buckling:
             lines.append(f"Linear buckling is at load {figure(self.linear_buckling, 5)}.")
         if slack := ["-".join(each.nodes) for each in self.members if each.slack]:
@@ -203,6 +225,14 @@ class Statics(Result):
         ]
         if not any(each.diagram for each in self.members):
             header, members = header[:2], [row[:2] for row in members]
+        stresses: list[list[Any]] = [
+            ["-".join(each.nodes), None if each.diagram is None else each.diagram.worst_place(), each.stress]
+            for each in self.members
+            if each.stress is not None
+        ]
+        stresses += [
+            [" ".join(each.nodes), None, each.stress] for each in self.shells if each.stress is not None
+        ]
         springs = [["-".join(each.nodes), each.stretch, each.force] for each in self.springs]
         tables = {
             "displacements": _by_node(self.displacements),
@@ -212,6 +242,9 @@ class Statics(Result):
                 ["face", "nx", "ny", "nxy", "mx", "my", "mxy"],
                 [[" ".join(each.nodes), *each.membrane, *each.moments] for each in self.shells],
                 shared_floor=True,
+            ),
+            "stresses": Table(
+                ["member or face", "at", "stress"], sorted(stresses, key=lambda row: -float(figure(row[2])))
             ),
             "springs": Table(["spring", "stretch", "force"], springs),
             "obstacles": Table(

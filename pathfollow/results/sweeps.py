@@ -11,7 +11,10 @@ from pathfollow.results.result import Result
 
 @dataclass(frozen=True)
 class Loss:
-    """The critical point at which stability is first lost. Its `type` is "member" where a bar buckles first."""
+    """The critical point at which stability is first lost. Its `type` is "member" where a bar buckles first.
+
+    For a structure that yields it is the "collapse".
+    """
 
     type: str
     parameter: float

@@ -1,17 +1,21 @@
 """A structure of beams, bars, rigid links, springs and shells."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from pathfollow.arrays import Indices
+from pathfollow.errors import located
 from pathfollow.models.model import ADDED_LATER, Model
 from pathfollow.models.tables import Number
 from pathfollow.structure.equilibrium.imperfection import buckling_modes, shapes_of
 from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode, find_zero_energy_mode
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.equilibrium.start import is_held_by_prestress
+from pathfollow.structure.equilibrium.sway_and_bows import Directions, leaning, worst_directions
 from pathfollow.structure.input import tables
+from pathfollow.structure.input.combinations import check_combinations, factored_loads, uncombined
 from pathfollow.structure.mesh.assembly import Assembly
 from pathfollow.structure.mesh.input_warnings import input_warnings
 from pathfollow.structure.mesh.layout import Layout
@@ -42,7 +46,11 @@ class Structure(Model):
     loads : list of dict
         Forces and temperatures on nodes, members or surfaces; and gravity.
     imperfection : dict
-        A buckling mode, and the amplitude with which it is added to the shape.
+        A buckling mode, and the amplitude with which it is added to the shape; or a sway and bows, as designers give them.
+    combinations : dict
+        Each combination's factor on each case of the loads.
+    length_unit : str
+        "mm", "cm", "m", "in" or "ft". Only a section that is given by name needs it.
     parameters : dict
         Named numbers for the formulas.
     trace, locus : dict
@@ -82,17 +90,52 @@ class Structure(Model):
 
     imperfection: tables.Imperfection = field(default_factory=tables.Imperfection)
 
+    combinations: dict[str, dict[str, Number]] = field(default_factory=dict, metadata=ADDED_LATER)
+    length_unit: str = field(default="", metadata=ADDED_LATER)
+
     kind: ClassVar[str] = "structure"
     default_parameter: ClassVar[str | None] = "load"
+
+    def with_combination(self, name: str) -> Self:
+        """The same structure under one of its `combinations`: each load times the factor on its case.
+
+        Parameters
+        ----------
+        name : str
+            A key of `combinations`. A case that it omits is left out, and a load with no case stays as it is.
+
+        Examples
+        --------
+        >>> pf.load("steel-portal").with_combination("snow").title
+        'Steel portal, snow'
+        """
+        with located(self.source):
+            loads = factored_loads(self.loads, self.combinations, name)
+        return replace(self, loads=loads, combinations={}, title=f"{self.name}, {name}")
 
     @cached_property
     def _layout(self) -> Layout:
         return Layout(self._tables, None)
 
     @cached_property
+    def _unstrained_motion(self) -> ZeroEnergyMode | None:
+        return find_zero_energy_mode(self._layout)
+
+    @cached_property
     def _zero_energy_mode(self) -> ZeroEnergyMode | None:
-        mode = find_zero_energy_mode(self._layout)
+        """That motion, unless prestress holds it."""
+        mode = self._unstrained_motion
         return None if mode and is_held_by_prestress(mode.mesh) else mode
+
+    @cached_property
+    def _directions(self) -> Directions | None:
+        """The worst for the sway and the bows of [imperfection], if it has them."""
+        if not self._layout.design:
+            return None
+        self._check_stiff()
+        return worst_directions(
+            lambda directions: self._meshed(directions, "load", (-math.inf, math.inf)), self._layout
+        )
 
     @property
     def _load(self) -> float:
@@ -105,10 +148,15 @@ class Structure(Model):
 
     @cached_property
     def _input_warnings(self) -> list[str]:
-        return [*self._reading.warnings, *input_warnings(self._layout, self.sections)]
+        return [
+            *self._reading.warnings,
+            *uncombined(self.combinations),
+            *input_warnings(self._layout, self.sections),
+        ]
 
     def _check(self) -> None:
         self._layout  # noqa: B018  Reading the tables checks them.
+        check_combinations(self.loads, self.combinations, self._constants)
 
     def _check_stiff(self) -> None:
         """Linear theory knows nothing of a cable's stiffening."""
@@ -126,11 +174,26 @@ class Structure(Model):
         enough: Indices | None = None,
     ) -> StructureProblem:
         """A beam member for which `enough` gives the divisions is not halved."""
+        return self._meshed(self._directions, parameter, span, refinement, second, enough)
+
+    def _meshed(
+        self,
+        directions: Directions | None,
+        parameter: str,
+        span: tuple[float, float],
+        refinement: int = 0,
+        second: str = "",
+        enough: Indices | None = None,
+    ) -> StructureProblem:
         traced = second or (None if parameter == "load" else parameter)
         layout = Layout(self._tables, traced) if traced else self._layout
+        layout = layout.bowed(directions.bows) if directions else layout
         assembly = Assembly(Mesh(layout, choose_divisions(layout, refinement, enough)))
+        holding = self._zero_energy_mode, self._unstrained_motion is not self._zero_energy_mode
         if layout.imperfection:
-            perfect = StructureProblem(assembly, "load", span, self._load, self._zero_energy_mode)
+            perfect = StructureProblem(assembly, "load", span, self._load, *holding)
             modes = buckling_modes(perfect, max(layout.imperfection.modes))
             assembly.mesh.imperfection = shapes_of(perfect, layout.imperfection, modes)
-        return StructureProblem(assembly, parameter, span, self._load, self._zero_energy_mode)
+        if directions:
+            assembly.mesh.imperfection += leaning(assembly.mesh, directions.sway)
+        return StructureProblem(assembly, parameter, span, self._load, *holding)

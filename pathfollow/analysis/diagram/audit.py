@@ -22,7 +22,9 @@ def audit(segments: Sequence[TracedBranch], end: End, number: int, name: str) ->
                 f"{name} = {right.parameter:g}, but no critical point could be located there."
             )
     for point in (each for segment in segments for each in segment.points.values()):
-        if (change := abs(point.after - point.before)) > point.modes.shape[1]:
+        if (change := abs(point.after - point.before)) > point.modes.shape[1] and not segments[
+            0
+        ].corrector.system.history:
             yield (
                 f"on branch {number} the unstable count changes by {change} at {name} = "
                 f"{point.sample.parameter:g}, but only {point.modes.shape[1]} of those modes were found."

@@ -224,7 +224,7 @@ class DiagramBuilder:
 
     def _interpreted(self, critical: Critical, point: Point, search: bool) -> Point:
         """The point with its character, Koiter's coefficients and jump."""
-        if self.graph.interrupted:
+        if self.graph.interrupted or self.problem.history:
             return point
         if critical.frequency and point.shape is not None:
             return point  # a structure's flutter is undamped, and so has no Lyapunov coefficient

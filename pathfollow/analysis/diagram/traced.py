@@ -14,6 +14,7 @@ from pathfollow.analysis.tracing.bars_on_path import bars_on_path
 from pathfollow.analysis.tracing.converged import converged_run
 from pathfollow.analysis.tracing.linear_estimate import linear_estimate
 from pathfollow.analysis.tracing.run import ContinuationRun
+from pathfollow.analysis.tracing.strength import strength
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model
 from pathfollow.results.diagram import Diagram
@@ -29,19 +30,23 @@ def traced(
     builder = DiagramBuilder(found, settings.watch or found.default_watch())
     points, turns = builder.points(settings.jumps), builder.snap_backs()
     extras: dict[str, Any] = {}
-    linear = LinearBuckling()
+    linear, doubts, sketch = LinearBuckling(), list[str](), found.problem.sketch()
     with suppress(KeyboardInterrupt):  # these only add to a diagram that is whole
         if not found.graph.interrupted:
             linear, extras = linear_estimate(model, found, builder.watch, counters)
             extras |= {"landscape": landscape(found), "scenery": field_grid(found), **bars_on_path(found)}
-    mesh = outcome.summary(found.problem.mesh_summary(), first_only=settings.selective)
+            limits, doubts = strength(found, builder.watch)
+            extras |= limits
+    mesh = outcome.summary(
+        found.problem.mesh_summary(), first_only=settings.selective or bool(found.problem.history)
+    )
     return found, Diagram(
         title=model.name,
         parameter=settings.parameter,
         branches=builder.branches(),
         points=points,
         marks=builder.all_marks(settings.at),
-        dynamic=not found.problem.conservative,
+        dynamic=not (found.problem.conservative or sketch),
         conserved=found.problem.held_totals(),
         snap_backs=turns,
         changes=builder.changes(),
@@ -49,14 +54,16 @@ def traced(
         interrupted=found.graph.interrupted,
         lost_before=found.problem.lost_on_the_way(),
         **extras,
+        imperfection=str(getattr(model, "_directions", None) or "") or None,
         linear_buckling=linear.factor,
         mesh=mesh and replace(mesh, shell_error=linear.shell_error),
-        sketch=found.problem.sketch(),
+        sketch=sketch,
         warnings=[
             *settings.warnings,
             *builder.warnings,
             *outcome.warnings,
             *linear.warnings,
+            *doubts,
         ],
         work=Work(counters.steps, counters.factorizations, time.perf_counter() - started),
     )

@@ -15,7 +15,7 @@ from pathfollow.results.statics import Statics
 # the bending at its ends is resolved: so that rate must be seen, unless the change is within PROMISED.
 PROMISED = 1e-3
 MESH_SETTLED = 4e-3
-GAIN = 15
+GAIN, YIELDING_GAIN = 15, 2
 LEAST_FALL = 6  # from one change to the next
 MAX_HALVINGS = 5
 MAX_CHEAP_HALVINGS = 11
@@ -33,6 +33,8 @@ class Refined(Generic[Answer]):
     before: float | None = None
     interrupted: bool = False
     halvings: int = 0
+    coarser: float = 1.0
+    """With yielding the changes were divided by this, and they fall only as the square of the elements' length."""
 
     @property
     def fall(self) -> float | None:
@@ -55,18 +57,17 @@ class Refined(Generic[Answer]):
         size = (
             "the critical points or modes"
             if self.change == math.inf
-            else f"the answer by {100 * self.change:.2g} %"
+            else f"the answer by {100 * self.coarser * self.change:.2g} %"
         )
         return [f"the mesh has not converged: its last halving changed {size}. Try more divisions."]
 
     def summary(self, mesh: MeshSummary | None, first_only: bool = False) -> MeshSummary | None:
         if mesh is None or self.change is None or not self.settled:
             return mesh
-        return replace(
-            mesh,
-            first_only=first_only or None,
-            error=self.change / (min(max(self.fall - 1, 1), GAIN) if self.fall else GAIN),
-        )
+        gain = min(max(self.fall - 1, 1), GAIN) if self.fall else GAIN
+        if self.coarser > 1:
+            gain = min(gain, YIELDING_GAIN) / self.coarser
+        return replace(mesh, first_only=first_only or None, error=self.change / gain)
 
 
 def refined(

@@ -38,7 +38,7 @@ def by_loads(theory: LinearTheory, names: list[str], loads: Array, second_order:
     for load in loads:
         with suppress(SolveError):
             theory = theory.at(load, second_order)
-            solution = theory.second_order(load)[0] if second_order else theory.first_order(load)
+            solution = theory.solution(load, second_order)
             responses.append(first_order(theory.problem, names, theory.point(solution)[None], theory.origin))
     return Response(
         np.ravel([each.parameter for each in responses]),

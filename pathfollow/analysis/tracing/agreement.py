@@ -11,6 +11,7 @@ from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.events.targets import Monitor, read_arcs
 
 MODERATE = 0.1  # a displacement, against the structure's size
+MARK_FLOOR = 5.0  # times the usual floor, where there is yielding
 SMALL = 0.05  # a value below this share of the quantity's extent is judged against that share
 
 
@@ -60,13 +61,26 @@ def disagreement(coarse: ContinuationRun, fine: ContinuationRun, watch: Sequence
     before, after = (
         _landmarks(each, monitor) for each, monitor in zip((coarse, fine), monitors, strict=True)
     )
+    return max(_apart(before, after, floor), _open_ends(coarse, fine, monitors, floor))
+
+
+def marks_disagreement(coarse: ContinuationRun, fine: ContinuationRun, watch: Sequence[str]) -> float:
+    monitors, floor = _monitors(coarse, fine, watch)
+    before, after = (
+        {"mark": monitor(np.array([mark.sample.point for mark in each.marks]))} if each.marks else {}
+        for each, monitor in zip((coarse, fine), monitors, strict=True)
+    )
+    return _apart(before, after, floor * MARK_FLOOR)
+
+
+def _apart(before: dict[str, Array], after: dict[str, Array], floor: Array) -> float:
     if before.keys() != after.keys():
         return math.inf
     change = 0.0
     for kind, rows in after.items():
         apart = (np.abs(rows[:, None] - before[kind]) / np.maximum(np.abs(rows), floor)[:, None]).max(axis=2)
         change = max(change, apart.min(axis=0).max(), apart.min(axis=1).max())
-    return max(change, _open_ends(coarse, fine, monitors, floor))
+    return change
 
 
 def _landmarks(run: ContinuationRun, monitor: Monitor) -> dict[str, Array]:

@@ -10,6 +10,7 @@ from pathfollow.analysis.driver.progress import Announce
 from pathfollow.analysis.driver.refinement import Refined, refined
 from pathfollow.analysis.driver.settings import TraceSettings, read_box
 from pathfollow.analysis.tracing.agreement import disagreement, first_disagreement
+from pathfollow.analysis.tracing.collapse import COARSER, collapse_disagreement, up_to_collapse
 from pathfollow.analysis.tracing.run import ContinuationRun, StagedRun
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.errors import InputError
@@ -25,6 +26,7 @@ def converged_run(
     """The first critical load chooses the mesh, and the diagram is traced once.
 
     Limits that the user set make the rest of the first path count too, and marks the whole diagram.
+    With yielding, the collapse load and the marks choose it.
     """
     if settings.disconnected and settings.width == np.inf:
         raise InputError("trace.disconnected: it needs a range, and a box to search. Give them.")
@@ -47,6 +49,9 @@ def converged_run(
             since=since,
         )
 
+    if staged_run(0).problem.history:
+        outcome = refine(lambda halvings: up_to_collapse(staged_run(halvings)), collapse_disagreement)
+        return replace(outcome, answer=staged_run(outcome.halvings).whole, coarser=COARSER)
     outcome = refine(lambda halvings: staged_run(halvings).first_paths(1), first_disagreement)
     if announce and outcome.settled and not outcome.interrupted:
         for sentence in _first_losses(outcome.answer):

@@ -7,6 +7,7 @@ from typing import Any
 from pathfollow.analysis.driver.guard import analysing
 from pathfollow.analysis.driver.settings import read_settings
 from pathfollow.analysis.tracing.bars_on_path import first_bar
+from pathfollow.analysis.tracing.collapse import highest_load
 from pathfollow.analysis.tracing.converged import converged_run
 from pathfollow.analysis.tracing.linear_estimate import linear_estimate
 from pathfollow.arrays import Array
@@ -16,6 +17,7 @@ from pathfollow.models.model import Model
 from pathfollow.results.records.ends import END_MEANINGS, UNFINISHED
 from pathfollow.results.records.verdict import softening
 from pathfollow.results.sweeps import Loss
+from pathfollow.structure.model import Structure
 
 
 def first_loss(model: Model, options: Mapping[str, Any]) -> tuple[Loss | None, list[str]]:
@@ -24,6 +26,8 @@ def first_loss(model: Model, options: Mapping[str, Any]) -> tuple[Loss | None, l
         settings = replace(
             read_settings(model, options), stop_after=1, depth=0, at=[], cycles=False, disconnected=False
         )
+        if isinstance(model, Structure) and model._layout.yields:
+            settings = replace(settings, stop_after=None, depth=1)
         outcome = converged_run(model, settings, WorkCounters())
         found = outcome.answer
         if found.graph.interrupted or outcome.interrupted:
@@ -38,6 +42,12 @@ def first_loss(model: Model, options: Mapping[str, Any]) -> tuple[Loss | None, l
 
         if bar := first_bar(found):
             return loss("member", bar[1], 1), [*warnings, f"{bar[0].describe(settings.parameter)}."]
+        if found.problem.history:
+            if not (highest := highest_load(found)).reached:
+                warnings.append(
+                    f"its load was still rising where the trace ended, so it may carry more than {highest.sample.parameter:.5g}."
+                )
+            return loss("collapse", highest.sample.point, 1), warnings
         for branch in found.first_branches:
             for point in branch.points.values():
                 return loss(point.kind, point.sample.point, point.multiplicity), warnings

@@ -49,7 +49,7 @@ def linear_estimate(
     smooth = problem.conservative and not any(sample.onward for sample in branch.samples[1:])
     if factor and smooth and not (first and first.sample.parameter / factor < LATER):
         fields["sway_doubled"] = _sway_doubled(theory, branch, factor, mode)
-    if model._refinable and not first:  # no critical point has vouched for the mesh
+    if model._refinable and not (first or problem.history):  # no critical point has vouched for the mesh
         return buckling_load(model, sign, counters).answer, fields
     return LinearBuckling.of(theory, sign, factor, mode), fields
 

@@ -20,11 +20,13 @@ from pathfollow.problems.flow import FlowProblem
 from pathfollow.problems.problem import Problem
 from pathfollow.problems.variables import VariablesProblem
 from pathfollow.results.records.ends import End
+from pathfollow.structure.equilibrium.collapse import has_collapsed
 
 # How far a trace without a range goes.
 BEYOND = 2.0  # times the critical load
 FAR = 0.75  # a displacement, against the structure's size
 FAR_IF_SEEKING = 2.5  # the same, while something that was asked for may yet come
+FAR_IF_YIELDING = 0.3
 FAR_STRAIN = 0.5
 # With no limit set, a path is left after so many critical points that make nothing stable.
 UNSTABLE_ON_FIRST, UNSTABLE_ON_BRANCH = 10, 2
@@ -97,9 +99,15 @@ class StagedRun:
             if not low - 1e-9 * (high - low) <= value <= high + 1e-9 * (high - low):
                 raise InputError(f"trace.bounds.{name}: it starts at {value:g}, outside them. Widen them.")
         limits = Limits(settings.span, monitor, bounds, settings.stop_after, settings.least_steps)
-        if settings.width == math.inf:
-            limits = _OpenLimits(
-                settings.span, monitor, bounds, settings.stop_after, problem=problem, settings=settings
+        if settings.width == math.inf or problem.history:
+            limits = (_YieldingLimits if problem.history else _OpenLimits)(
+                settings.span,
+                monitor,
+                bounds,
+                settings.stop_after,
+                settings.least_steps,
+                problem=problem,
+                settings=settings,
             )
         self._explorer = Explorer(limits)
         # Two ways round a closed path must not pass each other while one of them pauses.
@@ -190,6 +198,25 @@ class _OpenLimits(Limits):
         names, targets = zip(*self.settings.at, strict=True)
         offsets = self.problem.monitor(names)(np.array([sample.point for sample in branch.samples])) - targets
         return bool((offsets.min(axis=0) * offsets.max(axis=0) > 0).any())
+
+
+class _YieldingLimits(_OpenLimits):
+    """A structure that yields has no natural end, so unless bounds or marks ask for more it stops once it has collapsed."""
+
+    def span_of(self, branch: TracedBranch) -> tuple[float, float]:
+        return self.span
+
+    def branches_from(self, point: Critical, branch: TracedBranch) -> bool:
+        return point is next(iter(branch.points.values()))
+
+    def reached(self, branch: TracedBranch) -> End | None:
+        move = self.problem.deformation(branch.samples[-1].point)[0]
+        if self.monitor or self._awaits_mark(branch) or (self.stop_after or 0) > 1:
+            return "far" if move > FAR_IF_SEEKING else Limits.reached(self, branch)
+        far = move > (FAR_IF_YIELDING if self.settings.width == math.inf else FAR)
+        return Limits.reached(self, branch) or (
+            "collapse" if has_collapsed(branch) else "far" if far else None
+        )
 
 
 def _dawdles(branch: TracedBranch) -> bool:

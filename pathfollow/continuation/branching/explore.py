@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.continuation.branching.irreversible import irreversible_starts
 from pathfollow.continuation.branching.switching import BranchStart, BranchStarts, find_branch_starts
 from pathfollow.continuation.core.corrector import Corrector
 from pathfollow.continuation.core.images import critical_image, moves, sample_image
@@ -120,7 +121,9 @@ class Explorer:
         others = [other for other in (*branch.points.values(), branch.origin) if other and other is not point]
         gaps = [metric.norm(system.difference(other.sample.point, point.sample.point)) for other in others]
         branch_starts = BranchStarts()
-        if not point.kink:
+        if system.history:
+            branch_starts = irreversible_starts(branch.corrector, point)
+        elif not point.kink:
             clearance = min([*gaps, _distance_to_switch(branch.corrector, point)])
             branch_starts = find_branch_starts(branch.corrector, point, clearance, self._keeping(branch))
             # A node that touches a wall can buckle only away from it.

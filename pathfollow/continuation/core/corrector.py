@@ -9,6 +9,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.images import Subspace
+from pathfollow.continuation.core.line_search import searched
 from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
@@ -17,11 +18,13 @@ from pathfollow.continuation.core.system import System
 from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.factorization import Factorization
 
-MAX_ITERATIONS = 9
+MAX_ITERATIONS, MAX_SEARCHED_ITERATIONS = 9, 16
 # Distances in the path's metric.
 TOLERANCE = 1e-9  # the error left in an ordinary sample
 PRECISE_TOLERANCE = 1e-10  # the last correction of a sample that a critical point is located from
 EXACT = 1e-14
+SEARCHED_TOLERANCE = 1e-6  # the last correction where there is a history, whose steps err by far more
+ROUGH = 5.0  # times the usual largest correction: there, a path may kink sharply within a step
 NOISE_LIMIT = 1e-7  # corrections that stop shrinking below this are round-off
 FRESH = 1e-3  # the last correction, against the largest correction, if its matrix is to serve for the tangent
 REUSE = 0.02  # a costly factorisation is kept within this share of the largest correction
@@ -128,6 +131,8 @@ class Corrector:
         precise : bool
             Use the tighter tolerance that locating a critical point needs.
         """
+        if self.system.history:
+            return self._converge_with_search(point, normal, metric, max_correction)
         point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
@@ -171,6 +176,32 @@ class Corrector:
             last, stale = size, stale + size
         raise Rejected
 
+    def _converge_with_search(
+        self, point: Array, normal: Array, metric: Metric, max_correction: float
+    ) -> Converged:
+        """For equations that are smooth only piecewise, on which whole updates may cycle for ever."""
+        start, linearization = point, self.linearize(point)
+        for iteration in range(1, MAX_SEARCHED_ITERATIONS + 1):
+            self.counters.factorizations += 1
+            try:
+                factorization = linearization.matrix.factorize()
+            except np.linalg.LinAlgError:
+                break
+            bordered = _bordered(linearization, factorization, normal)
+            increment = bordered.solve_one(-linearization.residual)
+            if (size := metric.norm(increment)) < min(SEARCHED_TOLERANCE, FRESH * max_correction) + EXACT:
+                return Converged(
+                    linearization.advance(increment), linearization, factorization, bordered, iteration, False
+                )
+            if not size < math.inf:
+                break
+            linearization = searched(
+                self.linearize, linearization, increment, min(ROUGH * max_correction / size, 1)
+            )
+            if metric.norm(self.system.difference(linearization.point, start)) > ROUGH * max_correction:
+                break
+        raise Rejected
+
     def correct(
         self,
         point: Array,
@@ -181,10 +212,11 @@ class Corrector:
         precise: bool,
     ) -> tuple[PathPoint, int]:
         """The sample near `point`, heading along `normal`, and the iterations that it took."""
-        precise = precise or bool(near and near.neutral)
+        smooth = self.system.history is None
+        precise = smooth and (precise or bool(near and near.neutral))
         found = self.converge(point, normal, metric, max_correction, precise)
         spectrum = self.system.stability.spectrum(found.linearization, found.factorization, near, precise)
-        if not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
+        if smooth and not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
             return self.correct(found.point, normal, metric, max_correction, spectrum, True)[
                 0
             ], found.iterations
@@ -215,7 +247,7 @@ class Corrector:
         # A neutral mode takes its sign from `near`, and must take it from behind.
         near = (arc.left if t < 0.5 or self.floor else arc.right).spectrum
         sample, _ = self.correct(arc.point(t), arc.normal, arc.metric, NEAR_ARC * arc.length, near, True)
-        if arc.metric.angle(sample.tangent, arc.tangent(t)) > ALONG_ARC:
+        if not self.system.history and arc.metric.angle(sample.tangent, arc.tangent(t)) > ALONG_ARC:
             raise Rejected
         return sample
 

@@ -38,7 +38,9 @@ class PathPoint:
         return replace(self, tangent=-self.tangent, rate=-self.rate)
 
     def lightened(self) -> "PathPoint":
-        return replace(self, spectrum=self.spectrum.without_modes())
+        return replace(
+            self, spectrum=self.spectrum.without_modes(), onward=self.onward and self.onward.lightened()
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,7 @@ class Critical:
 
 @dataclass(frozen=True)
 class Switching:
-    """Some switches change over at the last sample, and the path goes `onward` from there."""
+    """Some switches change over at the last sample, or its history is added to, and the path goes `onward` from there."""
 
     onward: PathPoint
 

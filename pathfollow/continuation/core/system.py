@@ -11,7 +11,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
@@ -66,6 +66,30 @@ class Switches:
         return point
 
 
+class Commit(NamedTuple):
+    """The `point` with the step that reached it made part of its history.
+
+    `error` is that of taking the step as one, against what is allowed. It `flows` if anything irreversible happened.
+    """
+
+    point: Array
+    error: float
+    flows: bool
+
+
+class History(Protocol):
+    """What a system remembers, as a yielding material does. Its equations are then smooth only piecewise.
+
+    A point carries the mark of the history that it is reached from, which stays as it is within a step.
+    """
+
+    def commit(self, point: Array, slope: Array) -> Commit:
+        """`slope` is the increment that the whole step would have made at its last rate."""
+
+    def elastic_reach(self, point: Array, tangent: Array) -> float:
+        """About how many times `tangent` leads from an unstressed state to the first irreversible one."""
+
+
 class System(ABC):
     scales: Array
     """The natural size of each unknown; infinite for a constraint's multiplier."""
@@ -108,6 +132,10 @@ class System(ABC):
 
     @property
     def switches(self) -> Switches | None:
+        return None
+
+    @property
+    def history(self) -> History | None:
         return None
 
     def violated(self, point: Array) -> Array:

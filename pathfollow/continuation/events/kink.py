@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.points import Critical, PathPoint
 from pathfollow.linalg.bordered import Bordered
 
@@ -23,21 +25,24 @@ def at_pole(corrector: Corrector, current: PathPoint) -> bool:
     return here.max() > POLE * there.max()
 
 
+def tangent_across(corrector: Corrector, current: PathPoint, distance: float) -> tuple[Linearization, Array]:
+    """The equations a little way on along the tangent, and their own unit tangent, whose sense is not known."""
+    metric = current.metric
+    across = current.point + distance * current.rate / metric.norm(current.tangent)
+    linearization, factorization = corrector.factorize(across)
+    columns, normal = linearization.parameter_derivative[:, None], metric.squares * current.tangent
+    tangent = Bordered(factorization, linearization.apply, columns, normal[None]).homogeneous()[:, 0]
+    return linearization, tangent / metric.norm(tangent)
+
+
 def pass_kink(corrector: Corrector, current: PathPoint) -> tuple[list[Critical], PathPoint, float] | None:
     """The critical point at the kink if it is one, a sample beyond, and a step; None if it is no kink."""
     metric = current.metric
     heading = current.tangent / metric.norm(current.tangent)
-    across = current.point + ACROSS * current.rate / metric.norm(current.tangent)
     try:
-        linearization, factorization = corrector.factorize(across)
+        linearization, tangent = tangent_across(corrector, current, ACROSS)
     except Rejected:
         return None
-    normal = metric.squares * heading
-    bordered = Bordered(
-        factorization, linearization.apply, linearization.parameter_derivative[:, None], normal[None]
-    )
-    tangent = bordered.homogeneous()[:, 0]
-    tangent /= metric.norm(tangent)
     # The wrong sense leads back to the near side of the kink, where the tangent is the old one.
     for direction in (tangent, -tangent):
         if not metric.angle(direction, -heading) > PARALLEL:

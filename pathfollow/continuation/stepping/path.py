@@ -65,6 +65,11 @@ def continue_path(
 
     `max_parameter_step` caps the parameter's change in one step. The continuation ends by itself only at a join point.
     """
+    if corrector.system.history:
+        from pathfollow.continuation.stepping.irreversible import continue_irreversibly
+
+        yield from continue_irreversibly(corrector, start, step, max_parameter_step)
+        return
     system, switches, corrector.counters.reusing = corrector.system, corrector.system.switches, True
     current, last = start, None
     behind: list[PathPoint] = []
@@ -76,7 +81,7 @@ def continue_path(
     )
     while True:
         metric = current.metric.including(system.difference(current.point, current.metric.origin))
-        step = min(step, _longest_step(current, metric, max_parameter_step))
+        step = min(step, longest_step(current, metric, max_parameter_step))
         origin, met, join = current, 0, None
         try:
             whole, iterations = _take_step(corrector, stepper, last, current, metric, step)
@@ -91,7 +96,7 @@ def continue_path(
             if switches and due is not None and due.any() and not join:
                 if switchings >= MOST_SWITCHINGS:
                     raise Rejected
-                current = yield from _switch(corrector, switches, current, due)
+                current = yield from switch_over(corrector, switches, current, due)
                 behind, last, switchings = [], None, switchings + 1
                 continue
         except Rejected as rejection:
@@ -121,7 +126,7 @@ def continue_path(
         last, retrying = whole, False
 
 
-def _switch(
+def switch_over(
     corrector: Corrector, switches: Switches, current: PathPoint, due: Array
 ) -> Generator[PathEvent, None, PathPoint]:
     """Yield what happens at a kink, and return the sample to go on from."""
@@ -135,7 +140,7 @@ def _switch(
     return passage.onward
 
 
-def _longest_step(current: PathPoint, metric: Metric, max_parameter_step: float) -> float:
+def longest_step(current: PathPoint, metric: Metric, max_parameter_step: float) -> float:
     unit = current.tangent / metric.norm(current.tangent)
     fastest = max(np.abs(unit[:-1] / metric.sizes).max() / LARGEST_MOVE, abs(unit[-1]) / max_parameter_step)
     return min(LONGEST_STEP, 1 / (fastest or 1))

@@ -31,6 +31,7 @@ PASSED_CRITICAL = (
     3.0  # the least change of a margin that is assumed once the pilot has passed a critical point
 )
 MOST_SHRINKING, MOST_GROWTH = 1e-4, 1e6  # of the scale in one pilot, whose estimate is only linear
+CLEAR, BEYOND_SWITCH = 1e-2, 100.0  # a switch with this margin limits the scale to so many times its distance
 LARGEST_SCALE = 1e30  # beyond any units: the parameter changes nothing
 
 
@@ -113,9 +114,17 @@ def _regular_sample(corrector: Corrector, point: Array, width: float, direction:
     linearization, factorization = corrector.factorize(point)
     spectrum = system.stability.spectrum(linearization, factorization, None, False)
     tangent = direction * np.append(-factorization.solve(linearization.parameter_derivative), 1.0)
+    if system.history:
+        width = min(
+            width, reach if (reach := system.history.elastic_reach(point, tangent)) < LARGEST_SCALE else width
+        )
     scale = _parameter_scale(corrector, linearization, spectrum, tangent, width)
     if scale is None:
         return None
+    if switches := system.switches:  # a rigid block shows no other sign of its load until it tips
+        values, rates = point[switches.values], linearization.rate(tangent)[switches.values]
+        closing = (switches.margins(point) > CLEAR) & (rates < 0)
+        scale = min(scale, BEYOND_SWITCH * float((values[closing] / -rates[closing]).min(initial=math.inf)))
     metric = Metric(system.scales, point, np.abs(tangent) * scale)
     tangent /= metric.norm(tangent)
     return PathPoint(point, tangent, linearization.rate(tangent), spectrum, metric)

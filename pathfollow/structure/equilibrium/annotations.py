@@ -25,7 +25,8 @@ def annotations(rest: Configuration, geometry: Geometry) -> Iterator[Symbol]:
     yield from _sections(rest)
     yield from _beam_extras(rest, geometry)
     for entry in rest.mesh.layout.load_entries[:MOST_TABLES]:
-        yield _load(rest, geometry, entry)
+        if geometry.values[[*entry.slots.values(), *entry.far.values()]].any():
+            yield _load(rest, geometry, entry)
 
 
 def _thinned(rows: Array) -> Array:
@@ -48,7 +49,7 @@ def _sections(rest: Configuration) -> Iterator[Symbol]:
     for entry in np.unique(layout.beams.entries)[:MOST_TABLES]:
         members, table = np.flatnonzero(layout.beams.entries == entry), layout.tables["beams"][entry - 1]
         text = " to ".join(map(str, listed(table["section"])))
-        if layout.beams.bowed[members[0]]:
+        if "bow" in table:
             text += f", bow {', '.join(figure(x, 4) for x in layout.numbers.at()[layout.beams.bows[members[0]]] if x) or 0}"
         yield Symbol("section", _on_beams(rest, members[[len(members) // 2]], np.array([0.35]))[0], text=text)
     for part in layout.parts:
@@ -145,4 +146,5 @@ def _words(entry: LoadEntry, values: Array) -> str:
         "follows": entry.follows,
         "constant": entry.case == CONSTANT,
     }
+    words += [str(entry.table["case"])] if "case" in entry.table else []
     return ", ".join([*words, *(note for note, applies in notes.items() if applies)])

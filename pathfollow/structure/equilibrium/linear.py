@@ -19,6 +19,7 @@ from pathfollow.structure.equilibrium.flutter_pencil import FlutterPencil
 from pathfollow.structure.equilibrium.problem import StructureProblem
 from pathfollow.structure.loads.load import CASES, CONSTANT, FACTORS, GROWING, MOVING
 from pathfollow.structure.mesh.assembly import State
+from pathfollow.structure.parts.bars import Bars
 
 LARGEST_STRAIN = 0.5  # a factor that strains the material more is an artefact of the linearisation
 LARGEST_MOVE = 1e6  # times the structure's size: a factor beyond comes from round-off in the forces
@@ -26,6 +27,7 @@ FORCES_SETTLED = 1e-10  # the relative change at which second-order theory's ite
 MAX_ITERATIONS = 100
 FIRST_LOAD = 1e-5  # of the ceiling: small, but enough to tell which bars go slack
 MOST_STATES = 8
+LEAST_SHARE = 1e-3  # of a load
 
 
 class LinearTheory:
@@ -52,15 +54,27 @@ class LinearTheory:
 
     def at(self, load: float, second_order: bool = False) -> "LinearTheory":
         """The theory in which, under this load, every bar can carry its force, and no contact pulls or is passed."""
-        found = self._consistent(
-            lambda theory: theory.second_order(load)[0] if second_order else theory.first_order(load)
+        theory, reached, share = self, 0.0, 1.0
+        # By the second order, a column may be stable only once it touches, so the load may have to come in steps.
+        while share > (LEAST_SHARE if second_order else 0.5):
+            if not (
+                found := theory._consistent(
+                    partial(
+                        LinearTheory.solution, load=load * min(reached + share, 1), second_order=second_order
+                    )
+                )
+            ):
+                share /= 2
+            elif (reached := reached + share) >= 1:
+                return found
+            theory = found or theory
+        raise SolveError(
+            f"at load {load:.5g}, {'second-order' if second_order else 'linear'} theory has no stable answer in which no "
+            "slack bar carries a force, and every contact that would pull has lifted off. Run trace to see what it carries."
         )
-        if found is None:
-            raise SolveError(
-                f"at load {load:.5g}, {'second-order' if second_order else 'linear'} theory has no stable answer once the "
-                "slack bars and the contacts that lift off are left out. Run trace to see what the structure carries."
-            )
-        return found
+
+    def solution(self, load: float, second_order: bool) -> Array:
+        return self.second_order(load)[0] if second_order else self.first_order(load)
 
     def at_buckling(self, sign: int) -> "LinearTheory":
         """The theory whose states are those at its own first buckling load, if they can be made to agree."""
@@ -83,7 +97,7 @@ class LinearTheory:
         def outcome(changed: Array) -> Trial | None:
             theory = LinearTheory(self.problem, self.released ^ changed)
             with suppress(SolveError):
-                if not one_sided.is_mechanism(theory.rest):
+                if not one_sided.is_mechanism(theory._first_order_stiffness):
                     return Trial(one_sided.switches.margins(theory.point(solve(theory))))
             return None
 
@@ -109,8 +123,27 @@ class LinearTheory:
     @cached_property
     def cases(self) -> Array:
         """The linear solution for each load case. A prestress or a closed gap goes with the constant loads."""
-        factorization = self.stiffness.factorize()
-        return np.array([self._solve(factorization, factors, None) for factors in np.eye(CASES)])
+        factorization = self._first_order_stiffness.factorize()
+        return np.array([self._solve(factorization, factors, self._unstressing) for factors in np.eye(CASES)])
+
+    @cached_property
+    def _unstressing(self) -> list[Array] | None:
+        """What first-order theory adds to the stiffness of rest, which has the bars' prestress but not what balances it.
+
+        It takes that stiffening away. If the structure needs it, it adds that of the forces which the prestress causes.
+        """
+        if not any(part.may_be_prestressed for part in self.mesh.layout.of_kind(Bars)):
+            return None
+        if not self.problem.held_by_prestress:
+            return [-each.G * isinstance(each.block.part, Bars) for each in self.rest.block_states]
+        settled = np.zeros(self.mesh.total)
+        settled[: self.mesh.size] = -self.stiffness.factorize().solve(self.rest.gradient()[: self.mesh.size])
+        return self.geometric(settled)
+
+    @cached_property
+    def _first_order_stiffness(self) -> Symmetric:
+        added = self._assemble(self._unstressing).values if self._unstressing else 0
+        return Symmetric(self.stiffness.pattern, self.stiffness.values + added)
 
     def first_order(self, load: float) -> Array:
         return self.cases[CONSTANT] + load * self.cases[GROWING]
@@ -156,7 +189,7 @@ class LinearTheory:
 
     def element_forces(self, solution: Array, geometric: list[Array] | None) -> list[Array]:
         """The forces on each element, at its freedoms."""
-        forces = self._force_changes(solution[:, None], geometric)
+        forces = self._force_changes(solution[:, None], geometric or self._unstressing)
         return [
             rest + change[..., 0] for rest, change in zip(self.rest.each("gradient"), forces, strict=True)
         ]

@@ -48,7 +48,11 @@ class ZeroEnergyMode:
         )
         node, component = np.argwhere(moves == leading(moves))[0] if moves.any() else (0, nodes.dimension)
         mend = "Add a support or a member" + (", or remove a hinge." if layout.beams.hinged.any() else ".")
-        if any(part.element.is_one_sided for part in layout.parts):
+        geometry = self.mesh.geometry()
+        if any(
+            part.element.is_one_sided and not part.resists(part.properties(geometry)).all()
+            for part in layout.parts
+        ):
             mend += " An obstacle with a gap, or a bar that starts slack, holds nothing at first."
         return Mechanism(
             f"the structure is a mechanism: node '{nodes.names[node]}' can move in {names[component]} "

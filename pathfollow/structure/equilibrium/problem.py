@@ -40,6 +40,7 @@ from pathfollow.structure.mesh.assembly import Assembly
 from pathfollow.structure.mesh.configuration import Configuration
 
 NEITHER, ONLY_GROWING, ONLY_CONSTANT = np.zeros(CASES), np.eye(CASES)[GROWING], np.eye(CASES)[CONSTANT]
+LEAN = 1e-4  # of the constant loads
 # By whether it is a contact, and whether it is now released.
 CHANGES: dict[tuple[bool, bool], ChangeType] = {
     (False, True): "slack",
@@ -61,7 +62,9 @@ class StructureProblem(StructureSystem, Problem):
         span: tuple[float, float],
         load: float,
         zero_energy_mode: ZeroEnergyMode | None,
+        held_by_prestress: bool = False,
     ) -> None:
+        self.held_by_prestress = held_by_prestress
         start = assembly.mesh.layout.numbers.start[PARAMETER] * (parameter != "load")
         width = span[1] - span[0]
         self.parameter, self.warnings, self.zero_energy_mode = parameter, [], zero_energy_mode
@@ -69,7 +72,9 @@ class StructureProblem(StructureSystem, Problem):
         if parameter == "load":
             super().__init__(assembly, ONLY_CONSTANT, ONLY_GROWING)
             heated = any(load.entry.case == GROWING for load in self.mesh.layout.of_kind(Temperature))
-            self.load_like = self.conservative and not (heated or self.known_rate[MOVING].any())
+            self.load_like = self.conservative and not (
+                heated or self.history or self.known_rate[MOVING].any()
+            )
         else:
             super().__init__(assembly, ONLY_CONSTANT + load * ONLY_GROWING, NEITHER, self.parameter_scale)
         self.guess = self.rest(start)
@@ -96,6 +101,11 @@ class StructureProblem(StructureSystem, Problem):
         )
 
     def check_traceable(self) -> None:
+        if self.history and self.parameter != "load":
+            raise InputError(
+                f"trace.parameter: a plastic structure remembers how it was loaded, so {self.parameter} cannot be "
+                "traced. Trace the load, or use sweep."
+            )
         if self.zero_energy_mode and not (self.is_loaded(GROWING) or self.is_loaded(CONSTANT)):
             raise self.zero_energy_mode.error()
         if self.parameter == "load" and not self.is_loaded(GROWING):
@@ -108,7 +118,9 @@ class StructureProblem(StructureSystem, Problem):
         self.check_traceable()
         if self.zero_energy_mode and self.parameter == "load" and not self.is_loaded(CONSTANT):
             return [self._from_taut(corrector, width, direction) for direction in directions]
-        self.guess = np.append(self.preloaded(corrector.counters, self.factors[GROWING])[:-1], self.guess[-1])
+        self.guess = np.append(
+            self.preloaded(corrector.counters, self.factors[GROWING], directions[0])[:-1], self.guess[-1]
+        )
         return self.starts_at(corrector, self.guess, width, directions)
 
     def _from_taut(self, corrector: Corrector, width: float, direction: int) -> list[PathPoint]:
@@ -124,9 +136,14 @@ class StructureProblem(StructureSystem, Problem):
             first,
         ]
 
-    def preloaded(self, counters: WorkCounters, load: float = 0.0) -> Array:
-        """The state under the constant loads, and then under the others at the factor `load`."""
+    def preloaded(self, counters: WorkCounters, load: float = 0.0, direction: int = 1) -> Array:
+        """The state under the constant loads, and then under the others at the factor `load`, or about to grow in a `direction`."""
         stages = [(NEITHER, ONLY_CONSTANT, "the constant loads")] if self.is_loaded(CONSTANT) else []
+        if stages and (lean := self._lean() * np.sign(load or direction) * ONLY_GROWING).any():
+            stages = [
+                (NEITHER, ONLY_CONSTANT + lean, stages[0][2]),
+                (ONLY_CONSTANT + lean, -lean, stages[0][2]),
+            ]
         if load and self.is_loaded(GROWING):
             stages.append((ONLY_CONSTANT, load * ONLY_GROWING, "the loads"))
         systems = [StructureSystem(self.assembly, factors, growth) for factors, growth, _ in stages]
@@ -137,15 +154,30 @@ class StructureProblem(StructureSystem, Problem):
         )
         for system, (_, _, what) in zip(systems, stages, strict=True):
             point, lost = load_up(system, counters, point, what)
+            if system.history:
+                point = system.history.commit(point, np.zeros(self.mesh.size + 1)).point
             point = np.append(point[:-1], 0)
             if lost and not self._lost:
                 self._lost = lost
                 self.warnings.append(f"the structure loses stability at {lost}, before the trace starts.")
         return point
 
+    def _lean(self) -> float:
+        """A small factor on the growing loads. Where weight slackens two crossed braces, it makes the frame lean their way."""
+        if not self.one_sided or self.one_sided.is_contact.all():
+            return 0.0
+        sizes = [
+            np.abs(
+                StructureSystem(self.assembly, NEITHER, growth).linearize(self.rest()).parameter_derivative
+                * self.lengths
+            ).max()
+            for growth in (ONLY_CONSTANT, ONLY_GROWING)
+        ]
+        return float(LEAN * sizes[0] / sizes[1]) if sizes[1] else 0.0
+
     @cached_property
     def symmetries(self) -> list[StructureSymmetry]:
-        if self.one_sided or not self.conservative:
+        if self.one_sided or self.history or not self.conservative:
             return []
         # A traced dimension may be symmetric at its first value alone.
         start = float(self.guess[-1])
@@ -153,7 +185,8 @@ class StructureProblem(StructureSystem, Problem):
         return find_symmetries(self, others)
 
     def changes(self, before: Array, after: Array) -> list[tuple[str, ChangeType]]:
-        assert self.one_sided
+        if not self.one_sided:
+            return []
         parts, was, now = (
             self.one_sided,
             *(point[self.one_sided.switches.states] > 0.5 for point in (before, after)),
@@ -167,7 +200,7 @@ class StructureProblem(StructureSystem, Problem):
         return self._lost
 
     def vibration(self, point: Array) -> dict[str, Array]:
-        squares = squared_frequencies(self, point) if self.mesh.layout.has_mass else None
+        squares = squared_frequencies(self, point) if self.mesh.layout.has_mass and not self.history else None
         return {} if squares is None else {"frequencies": np.sign(squares) * np.sqrt(np.abs(squares))}
 
     def every_freedom(self, mode: Array) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.system import Switches
 from pathfollow.linalg.eigen import is_singular
+from pathfollow.linalg.factorization import Symmetric
 from pathfollow.structure.mesh.assembly import State
 from pathfollow.structure.parts.obstacles import Obstacles
 
@@ -50,8 +51,7 @@ class OneSidedParts:
         carried[mesh.switch_states] = released
         return State(self.system.assembly, np.zeros(mesh.total), carried, self.system.mesh_data)
 
-    def is_mechanism(self, state: State) -> bool:
-        matrix = state.tangent()
+    def is_mechanism(self, matrix: Symmetric) -> bool:
         try:
             return is_singular(matrix.diagonal(), matrix.factorize(), self.system.lengths)
         except np.linalg.LinAlgError:
@@ -62,7 +62,7 @@ class OneSidedParts:
         """A bar is engaged unless its prestress leaves it slack, and a contact only if the structure needs it."""
         values = self.at_rest(self.is_contact).strains()[self.system.mesh.switch_values]
         released, touching = self.is_contact | (values < 0), self.is_contact & (values == 0)
-        if touching.any() and self.is_mechanism(self.at_rest(released)):
+        if touching.any() and self.is_mechanism(self.at_rest(released).tangent()):
             return released & ~self._independent(touching)
         return released
 
@@ -104,7 +104,7 @@ class OneSidedParts:
         (rates, prestress), released = self._force_per_strain, point[self.switches.states] > 0.5
         factors = np.abs(system.factors + point[-1] * system.growth)
         force = max(
-            np.abs(rates * point[mesh.size :][: mesh.strain_count]).max(),
+            np.abs(rates * point[mesh.size :][: len(rates)]).max(),
             np.abs(point[self.switches.values[~released]]).max(initial=prestress),
             (factors @ np.abs(system.mesh_data.applied * mesh.translations)).max(),
             LEAST_FORCE,

@@ -19,6 +19,7 @@ from pathfollow.formula.series import compose
 from pathfollow.linalg.factorization import Symmetric
 from pathfollow.linalg.general import General
 from pathfollow.problems.problem import REACH, STENCIL, TAYLOR_WEIGHTS
+from pathfollow.structure.equilibrium.history import Yielding
 from pathfollow.structure.equilibrium.switches import OneSidedParts
 from pathfollow.structure.equilibrium.vibration import flutter_stability
 from pathfollow.structure.loads.load import CASES, MOVING
@@ -58,6 +59,10 @@ class StructureSystem(System):
     @property
     def switches(self) -> Switches | None:
         return self.one_sided.switches if self.one_sided else None
+
+    @cached_property
+    def history(self) -> Yielding | None:
+        return Yielding(self) if self.mesh.layout.yields else None
 
     @cached_property
     def stability(self) -> Stability:
@@ -104,10 +109,13 @@ class StructureSystem(System):
     def freedoms(self, point: Array, load_state: LoadState | None = None) -> Array:
         return np.concatenate([point[: self.mesh.size], (load_state or self.load_state(point[-1])).known])
 
-    def state(self, point: Array, load_state: LoadState) -> State:
-        return State(
-            self.assembly, self.freedoms(point, load_state), point[self.mesh.size : -1], load_state.mesh_data
-        )
+    def state(self, point: Array, load_state: LoadState, yields: bool = False) -> State:
+        freedoms, carried = self.freedoms(point, load_state), point[self.mesh.size : -1]
+        return State(self.assembly, freedoms, carried, load_state.mesh_data, yields)
+
+    def element_forces(self, state: State) -> list[Array]:
+        """At an equilibrium."""
+        return state.carried_forces() if self.history else state.each("gradient")
 
     def linearize(self, point: Array) -> "StructureLinearization":
         return StructureLinearization(self, point)
@@ -117,7 +125,7 @@ class StructureSystem(System):
         load_state = self.load_state(point[-1])
         state = self.state(point, load_state)
         return in_global_axes(
-            state.configuration, self.assembly.unsupported(state.each("gradient")) - load_state.forces
+            state.configuration, self.assembly.unsupported(self.element_forces(state)) - load_state.forces
         )
 
     def energy(self, point: Array) -> float:
@@ -191,7 +199,7 @@ class StructureLinearization(Linearization):
     def __init__(self, system: StructureSystem, point: Array) -> None:
         self.system, self.point, self._size = system, point, system.mesh.size
         load_state = system.load_state(point[-1])
-        self.state = system.state(point, load_state)
+        self.state = system.state(point, load_state, bool(system.history))
         self.residual = (self.state.gradient() - load_state.forces)[: self._size]
         self.matrix = self.state.tangent() if system.conservative else self.state.general_tangent()
         if one_sided := system.one_sided:
@@ -212,7 +220,7 @@ class StructureLinearization(Linearization):
         system, point = self.system, self.point
         step = DIMENSION_NUDGE * system.nudge(point[-1])
         load_states = system.load_state(point[-1] + step), system.load_state(point[-1] - step)
-        ahead, behind = (system.state(point, load_state) for load_state in load_states)
+        ahead, behind = (system.state(point, load_state, bool(system.history)) for load_state in load_states)
         self._strain_rate = (ahead.strains() - behind.strains()) / (2 * step)
         changes = [
             np.einsum("eij,ei->ej", more.B - less.B, here["carried"])

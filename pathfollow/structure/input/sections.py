@@ -16,26 +16,21 @@ from pathfollow.models.tables import keyword
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.numbers import ZERO, Numbers
 
+DIMENSIONS = ("b", "h", "d", "t", "tf", "tw", "r", "ri")
+STRENGTH = ("fy", "plastic", "hardening")
 CONSTANTS = (
-    "E",
-    "A",
-    "Iy",
-    "Iz",
-    "G",
-    "J",
-    "Cw",
-    "ys",
-    "zs",
-    "beta_y",
-    "beta_z",
-    "Ay",
-    "Az",
-    "density",
-    "alpha",
+    *("E", "A", "Iy", "Iz", "G", "J", "Cw", "ys", "zs", "beta_y", "beta_z", "Ay", "Az", "density", "alpha"),
+    *(*STRENGTH, "residual", "shape", *DIMENSIONS),
 )
-"""A beam's, in the order of its slots. In the plane, I is Iz and the shear area is Ay."""
-SIGNED = ("nu", "Cw", "ys", "zs", "beta_y", "beta_z", "density", "alpha")
-DIMENSIONS = ("b", "h", "d", "t", "tf", "tw")
+"""A beam's, in the order of its slots. In the plane, I is Iz and the shear area is Ay. The shapes count from 1."""
+SIGNED = ("nu", "Cw", "ys", "zs", "beta_y", "beta_z", "density", "alpha", "hardening", "residual", "r", "ri")
+# A fillet of unit radius: its area, its centroid's distance from the two faces, and its own second moment.
+FILLET_AREA, FILLET_CENTROID, FILLET_INERTIA = (
+    1 - pi / 4,
+    (10 - 3 * pi) / (12 - 3 * pi),
+    1 / 3 - pi / 16 - 1 / (36 - 9 * pi),
+)
+LARGEST_YIELD_STRAIN = 0.2
 Constants = dict[str, Expression]
 _least, _most = FUNCTIONS["min"][1], FUNCTIONS["max"][1]
 
@@ -81,26 +76,45 @@ def _flanges(
     return [(left, right, h / 2 - tf, h / 2), (left, right, -h / 2, tf - h / 2)]
 
 
-def _box(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
-    """Bredt's J, and the walls' own."""
+def _with_fillets(
+    constants: Constants, r: Expression, y: Expression, z: Expression, sign: int = 1
+) -> Constants:
+    """With four fillets added or taken away, whose centroids are at ±y and ±z."""
+    area, own = 4 * sign * FILLET_AREA * r**2, 4 * sign * FILLET_INERTIA * r**4
+    added = {"A": area, "Iy": own + area * z**2, "Iz": own + area * y**2}
+    return {key: each + added.get(key, 0) for key, each in constants.items()}
+
+
+def _box(
+    b: Expression, h: Expression, tf: Expression, tw: Expression, r: Expression = 0, ri: Expression = 0
+) -> Constants:
+    """Bredt's J, and the walls' own. The corners have the radius r outside, and ri inside."""
     webs = [(side, side + tw, tf - h / 2, h / 2 - tf) for side in (-b / 2, b / 2 - tw)]
-    J = (
-        2 * ((b - tw) * (h - tf)) ** 2 / ((b - tw) / tf + (h - tf) / tw)
-        + 2 * ((b - tw) * tf**3 + (h - tf) * tw**3) / 3
+    enclosed, cut = (b - tw) * (h - tf) - FILLET_AREA * (r + ri) ** 2, 2 * FILLET_AREA * (r + ri) / 2
+    wide, deep = b - tw - cut, h - tf - cut
+    J = 2 * enclosed**2 / (wide / tf + deep / tw) + 2 * (wide * tf**3 + deep * tw**3) / 3
+    outside, inside = FILLET_CENTROID * r, FILLET_CENTROID * ri
+    rounded = _with_fillets(
+        _plates([*_flanges(-b / 2, b / 2, h, tf), *webs], J=J), r, b / 2 - outside, h / 2 - outside, -1
     )
-    return _plates([*_flanges(-b / 2, b / 2, h, tf), *webs], J=J)
+    return _with_fillets(rounded, ri, b / 2 - tw - inside, h / 2 - tf - inside)
 
 
-# The junctions' shares of J are El Darwish and Johnston's (1965), with no fillet.
-def _tee_junction(tf: Expression, tw: Expression) -> Expression:
-    ratio = _least(tw / tf, number(1.2))
-    return (-0.042 + 0.2204 * ratio - 0.0725 * ratio**2) * (tf * (1 + ratio**2 / 4)) ** 4 - 0.21 * tf**4
+# The junctions' shares of J are El Darwish and Johnston's (1965).
+def _tee_junction(tf: Expression, tw: Expression, r: Expression = 0) -> Expression:
+    ratio, radius = _least(tw / tf, number(1.2)), r / tf
+    share = -0.042 + 0.2204 * ratio - 0.0725 * ratio**2 + radius * (0.1355 - 0.0865 * ratio)
+    return (
+        share * (tf * ((1 + radius) ** 2 + ratio * (radius + ratio / 4)) / (1 + 2 * radius)) ** 4
+        - 0.21 * tf**4
+    )
 
 
-def _i(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
-    J = (2 * b * tf**3 + (h - 2 * tf) * tw**3) / 3 + 2 * _tee_junction(tf, tw)
+def _i(b: Expression, h: Expression, tf: Expression, tw: Expression, r: Expression = 0) -> Constants:
+    J = (2 * b * tf**3 + (h - 2 * tf) * tw**3) / 3 + 2 * _tee_junction(tf, tw, r)
     web = (-tw / 2, tw / 2, tf - h / 2, h / 2 - tf)
-    return _plates([*_flanges(-b / 2, b / 2, h, tf), web], J=J, Cw=tf * b**3 * (h - tf) ** 2 / 24)
+    plates = _plates([*_flanges(-b / 2, b / 2, h, tf), web], J=J, Cw=tf * b**3 * (h - tf) ** 2 / 24)
+    return _with_fillets(plates, r, tw / 2 + FILLET_CENTROID * r, h / 2 - tf - FILLET_CENTROID * r)
 
 
 def _channel(b: Expression, h: Expression, tf: Expression, tw: Expression) -> Constants:
@@ -132,16 +146,24 @@ SHAPES: dict[str, tuple[tuple[str, ...], Callable[..., Constants], Callable[...,
     "rectangle": (("b", "h"), _rectangle, lambda b, h: []),
     "circle": (("d",), lambda d: _tube(d, d / 2), lambda d: []),
     "tube": (("d", "t"), _tube, lambda d, t: [d - 2 * t]),
-    "box": (_OPEN, _box, lambda b, h, tf, tw: [b - 2 * tw, h - 2 * tf]),
-    "I": (_OPEN, _i, lambda b, h, tf, tw: [b - tw, h - 2 * tf]),
+    "box": (
+        _OPEN,
+        _box,
+        lambda b, h, tf, tw, r=0, ri=0: [b - 2 * (tw + ri), h - 2 * (tf + ri), b - 2 * r, h - 2 * r],
+    ),
+    "I": (_OPEN, _i, lambda b, h, tf, tw, r=0: [b - tw - 2 * r, h - 2 * (tf + r)]),
     "channel": (_OPEN, _channel, lambda b, h, tf, tw: [b - tw, h - 2 * tf]),
     "tee": (_OPEN, _tee, lambda b, h, tf, tw: [b - tw, h - tf]),
 }
 
 
+RADII = {"I": ("r",), "box": ("r", "ri")}
+"""The further dimensions that a shape may have."""
+
+
 def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, place: str) -> dict[str, int]:
     """The slot of each constant that is given or follows. One that is given overrides a shape's."""
-    given = {key: source for key, source in table.items() if key not in ("shape", "layers")}
+    given = {key: source for key, source in table.items() if key not in ("shape", "layers", "plastic")}
     if "layers" in table:
         for key in sorted(table.keys() - {"layers", "density", "alpha"}):
             raise InputError(
@@ -153,7 +175,7 @@ def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, pla
         key: (numbers.slot if key in SIGNED else numbers.positive)(source, f"{place}.{key}")
         for key, source in given.items()
     }
-    for key in ("Cw", "density"):
+    for key in ("Cw", "density", "hardening", "r", "ri"):
         if numbers.start[slots.get(key, ZERO)] < 0:
             raise InputError(f"{place}.{key}: it is negative. Give zero or more.")
     if "I" in slots and "Iz" in slots and (dimension == 2 or "Iy" in slots):
@@ -171,6 +193,7 @@ def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, pla
         derived |= {"Iz": derived["Iy"]} if dimension == 2 else {}
     elif stray := [key for key in DIMENSIONS if key in table]:
         raise InputError(f"{place}.{stray[0]}: a dimension needs a shape. Add one of: {', '.join(SHAPES)}.")
+    derived |= _strength(table, {key: numbers.start[slot] for key, slot in slots.items()}, derived, place)
     if "nu" in table:
         derived["G"] = formulas["E"] / (2 * (1 + formulas["nu"]))
     elif "G" in table:
@@ -189,14 +212,43 @@ def _shape(name: str, formulas: Constants, numbers: Numbers, place: str) -> Cons
         shape = keyword(name, SHAPES, "shape")
     keys, constants, gaps = SHAPES[shape]
     walls = {"tf": formulas["t"], "tw": formulas["t"]} if "t" in formulas else {}
-    sizes = [{**walls, **formulas}.get(key) for key in keys]
-    if any(size is None for size in sizes):
-        raise InputError(f"{place}: the shape {shape} needs {', '.join(keys)}. Add what is missing.")
-    if any(numbers.start[numbers.slot_of(gap)] <= 0 for gap in gaps(*sizes)):
+    for key in sorted(formulas.keys() & {"r", "ri"} - {*RADII.get(shape, ())}):
         raise InputError(
-            f"{place}: its walls are too thick for its outer dimensions. Check {', '.join(keys)}."
+            f"{place}.{key}: only an I has the fillets r, and a box the radii r and ri. Remove it."
         )
-    return constants(*sizes)
+    given = {**walls, **formulas}
+    if any(key not in given for key in keys):
+        raise InputError(f"{place}: the shape {shape} needs {', '.join(keys)}. Add what is missing.")
+    if shape == "box" and "r" in given:
+        given.setdefault("ri", _most(given["r"] - given["tf"], number(0)))
+    sizes = {key: given[key] for key in (*keys, *RADII.get(shape, ())) if key in given}
+    if any(numbers.start[numbers.slot_of(gap)] <= 0 for gap in gaps(**sizes)):
+        raise InputError(
+            f"{place}: its walls are too thick for its outer dimensions. Check {', '.join(sizes)}."
+        )
+    return {**constants(**sizes), **sizes, "shape": number(list(SHAPES).index(shape) + 1)}
+
+
+def _strength(
+    table: Mapping[str, Any], values: Mapping[str, float], shape: Constants, place: str
+) -> Constants:
+    if "fy" in values and values["fy"] >= LARGEST_YIELD_STRAIN * values["E"]:
+        raise InputError(
+            f"{place}.fy: it is {values['fy'] / values['E']:.3g} times E. Give both in the same unit."
+        )
+    if not table.get("plastic"):
+        return {}
+    if "fy" not in table:
+        raise InputError(f"{place}.plastic: it needs the yield stress. Add fy.")
+    if values.get("hardening", 0) >= values["E"]:
+        raise InputError(
+            f"{place}.hardening: it is the slope of stress against strain after yield. Give less than E."
+        )
+    if "residual" in table and shape.get("shape") != number(list(SHAPES).index("I") + 1):
+        raise InputError(f"{place}.residual: only the shape I has a pattern of residual stress. Remove it.")
+    if not abs(values.get("residual", 0)) < 1:
+        raise InputError(f"{place}.residual: it is a share of fy. Give less than 1, such as 0.3 or 0.5.")
+    return {"plastic": number(1)}
 
 
 def section_slots(

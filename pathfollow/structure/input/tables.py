@@ -65,6 +65,12 @@ class Section(TypedDict, total=False):
     t: Number
     tf: Number
     tw: Number
+    r: Number
+    ri: Number
+    fy: Number
+    plastic: bool
+    hardening: Number
+    residual: Number
     G: Number
     nu: Number
     density: Number
@@ -148,12 +154,15 @@ class Loads(TypedDict, total=False):
     projected: bool
     between: list[Number]
     at: Number
+    case: Name
 
 
 class Imperfection(TypedDict, total=False):
     mode: int | list[int]
     amplitude: float | str | list[Number]
     weights: list[float]
+    sway: Number
+    bow: Number
 
 
 class Shells(TypedDict):

@@ -37,6 +37,9 @@ class MemberLoads(Load):
         np.add.at(intensities, (loads.cases, loads.targets, loads.components), values[loads.slots])
         return intensities
 
+    def add_to_beams(self, intensities: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
+        intensities += self.intensities(mesh, geometry.values)[:, mesh.member]
+
     def add_to_bars(self, shares: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
         beams = len(mesh.divisions)
         if (self.actions.targets >= beams).any():

@@ -72,11 +72,18 @@ class MemberPressure(Load):
             assert entry.route
             yield cls(entry.route, entry.slots["pressure"], entry.case)
 
+    def _on_beams(self, mesh: LoadedMesh) -> tuple[Indices, Array]:
+        """The elements, and −1 for each that runs against the route."""
+        members, flipped = self.route.members[self.route.is_beam], self.route.flipped[self.route.is_beam]
+        return mesh.elements_of(members), np.repeat(np.where(flipped, -1, 1), mesh.divisions[members])
+
+    def add_to_beams(self, intensities: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
+        loaded, signs = self._on_beams(mesh)
+        rights = geometry.beams[loaded, 1::-1] * [1, -1] / geometry.beams[loaded, 2:3]
+        np.add.at(intensities[self.case], loaded, geometry.values[self.pressure] * signs[:, None] * rights)
+
     def elements(self, mesh: LoadedMesh) -> Iterator[LoadElements]:
-        route = self.route
-        members, bars = route.members[route.is_beam], route.ends[~route.is_beam]
-        loaded = mesh.elements_of(members)
-        signs = np.repeat(np.where(route.flipped[route.is_beam], -1, 1), mesh.divisions[members])
+        (loaded, signs), bars = self._on_beams(mesh), self.route.ends[~self.route.is_beam]
         yield LoadElements(
             LinePressure(bends=True),
             mesh.beam_freedoms[loaded],

@@ -143,7 +143,7 @@ class LoadedMesh(Protocol):
     numbering: Indices
     divisions: Indices
     member: Indices
-    position: Indices
+    shares: Array
     member_ends: Indices
     beam_freedoms: Indices
     node_rotors: Indices
@@ -187,6 +187,10 @@ class Load(ABC):
 
     def add_forces(self, forces: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
         """Add to `forces`, which has a row for each case and a column for each freedom."""
+        return
+
+    def add_to_beams(self, intensities: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
+        """Add its mean per length on each beam element, by case, element and axis. A plastic hinge feels that."""
         return
 
     def add_to_bars(self, shares: Array, mesh: LoadedMesh, geometry: Geometry) -> None:

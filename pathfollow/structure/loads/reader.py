@@ -79,7 +79,7 @@ class LoadReader:
             )
         way, case, targets = ways[0], CONSTANT if table.get("constant") else GROWING, np.empty(0, dtype=int)
         if way == "gravity":
-            for key in sorted(table.keys() - {"gravity", "constant"}):
+            for key in sorted(table.keys() - {"gravity", "constant", "case"}):
                 raise InputError(f"{place}: {key} does not apply beside gravity. Give it a table of its own.")
             gravity = numbers.vector(table["gravity"], nodes.dimension, f"{place}.gravity")
             return LoadEntry(table, place, way, case, dict(zip("xyz", gravity, strict=False)), targets, [])
@@ -122,7 +122,7 @@ def _sizes(table: Mapping[str, Any], way: str, dimension: int, place: str) -> di
     forces = tables.FORCES[dimension][:dimension]
     if way == "member" and "at" in table:
         allowed = list(forces)
-    others = (way, "constant", *(key for kind in LOADS for key in kind.options))
+    others = (way, "constant", "case", *(key for kind in LOADS for key in kind.options))
     sizes = {key: x for key, x in table.items() if key not in others}
     if not sizes or sizes.keys() - {*allowed}:
         wrong = f"{min(sizes.keys() - {*allowed})} does not apply here" if sizes else "it has no size"

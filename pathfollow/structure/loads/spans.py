@@ -82,7 +82,7 @@ class SpanLoad(Load):
         """The beam elements; and for every piece, its member's place on the route, and its ends as shares of that."""
         beams, others = np.flatnonzero(self.route.is_beam), np.flatnonzero(~self.route.is_beam)
         elements = mesh.elements_of(self.route.members[beams])
-        ends = (mesh.position[elements, None] + np.arange(2)) / mesh.divisions[mesh.member[elements], None]
+        ends = mesh.shares[elements]
         steps = np.append(np.repeat(beams, mesh.divisions[self.route.members[beams]]), others)
         return elements, steps, np.vstack([ends, np.tile([0.0, 1.0], (len(others), 1))])
 
@@ -144,6 +144,27 @@ class SpanLoad(Load):
             edges = self.route.members[steps] < 0
             np.add.at(
                 forces[self.entry.case], mesh.numbering[self.route.ends[steps[edges]], :3], shares[edges]
+            )
+
+    def add_to_beams(self, intensities: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
+        if len(self.reach) != 1:
+            elements, forces = self._pieces(mesh)[0], self.points(mesh, geometry).forces.sum(axis=1)
+            np.add.at(
+                intensities[self.entry.case],
+                elements,
+                forces[: len(elements)] / geometry.beams[elements, mesh.dimension, None],
+            )
+
+    def stations(self, values: Array) -> Iterator[tuple[int, float]]:
+        """For a point load: each beam member that it acts within, and the share of that one's length."""
+        route = self.route
+        if len(self.reach) == 1:
+            shares = (values[self.reach] - along_chains(route.lengths, route.chains)[0]) / route.lengths
+            inside = route.is_beam & (shares > 0) & (shares < 1)
+            yield from zip(
+                route.members[inside].tolist(),
+                np.where(route.flipped, 1 - shares, shares)[inside].tolist(),
+                strict=True,
             )
 
     def add_to_bars(self, shares: Array, mesh: LoadedMesh, geometry: Geometry) -> None:

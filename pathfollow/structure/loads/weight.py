@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -43,11 +44,15 @@ class SelfWeight(Load):
                 shares[self.case, first : first + len(weights)] += weights
             first += len(part.nodes)
 
-    def elements(self, mesh: LoadedMesh) -> Iterator[LoadElements]:
-        def intensities(values: Array) -> Array:
-            constants = mesh.beam_constants(values)
-            return np.outer(constants["density"] * constants["A"], values[self.gravity])
+    def _on_beams(self, mesh: LoadedMesh, values: Array) -> Array:
+        constants = mesh.beam_constants(values)
+        return np.outer(constants["density"] * constants["A"], values[self.gravity])
 
+    def add_to_beams(self, intensities: Array, mesh: LoadedMesh, geometry: Geometry) -> None:
+        intensities[self.case] += self._on_beams(mesh, geometry.values)
+
+    def elements(self, mesh: LoadedMesh) -> Iterator[LoadElements]:
+        count = len(mesh.member)
         yield uniform_on_beams(
-            mesh, np.arange(len(mesh.member)), np.full(len(mesh.member), self.case), intensities
+            mesh, np.arange(count), np.full(count, self.case), partial(self._on_beams, mesh)
         )

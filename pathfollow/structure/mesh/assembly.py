@@ -11,9 +11,13 @@ from pathfollow.arrays import Array, Indices
 from pathfollow.linalg.factorization import DENSE_SIZE, Pattern, Symmetric
 from pathfollow.linalg.general import General
 from pathfollow.structure.elements.element import Compiled, compiled
+from pathfollow.structure.loads.load import CASES, FACTORS
+from pathfollow.structure.materials.plastic import Memory
 from pathfollow.structure.mesh.blocks import ElementBlock, MeshData
 from pathfollow.structure.mesh.configuration import Configuration
+from pathfollow.structure.mesh.histories import Histories
 from pathfollow.structure.mesh.mesh import Mesh
+from pathfollow.structure.yielding.law import Law
 
 _ROWS_AND_COLUMNS = np.s_[:, None], np.s_[None, :]
 
@@ -29,6 +33,12 @@ class Assembly:
         )
         self.pattern = Pattern(mesh.size, rows, columns)
         self._freedoms = _joined([block.freedoms for block in mesh.blocks])
+
+    @cached_property
+    def histories(self) -> Histories:
+        mesh = self.mesh
+        rest = State(self, np.zeros(mesh.total), np.zeros(mesh.carried_count), mesh.mesh_data())
+        return Histories(mesh, [each.C for each in rest.block_states])
 
     def matrix(self, triangles: Sequence[Array]) -> Symmetric:
         """The matrix of the unknowns, from each element's lower triangle."""
@@ -121,20 +131,74 @@ class BlockState:
         moves = vectors.take(self.block.freedoms, axis=0)
         return self.B.mT @ (self.C @ (self.B @ moves)) + self.G @ moves
 
+    def strain_changes(self, vector: Array) -> Array:
+        return np.einsum("eij,ej->ei", self.B, vector[self.block.freedoms])
+
+
+class YieldingState(BlockState):
+    """The same, where a law gives the stresses of some elements. Their `strains` become the elastic part alone.
+
+    A point carries that part, so its geometric stiffness and its forces need no history.
+    """
+
+    def apply_law(self, law: Law, memory: Memory, factors: Array) -> None:
+        rows, (count, strains) = law.rows, self.B.shape[:2]
+        self.law, self.total = law, self["strains"][rows]
+        self.response = law.respond(self.total, factors, memory)
+        self._rates = np.tile(np.eye(strains, strains + CASES), (count, 1, 1))
+        self._rates[rows] = self.response.rates
+        self["stresses"][rows] += (self.C[rows] @ (self.response.elastic - self.total)[..., None])[..., 0]
+        self["strains"][rows] = self.response.elastic
+        self._stress_rates = self.C @ self._rates
+        self.C = self._stress_rates[..., :strains]
+        self["gradient"][:] = (self["stresses"][:, None] @ self.B)[:, 0]
+        self["tangent"][:] = (self.B.mT @ self.C @ self.B)[:, *self.code.triangle] + self["geometric"]
+
+    def changes(self, vectors: Array) -> Array:
+        """Of each element's whole strains and of the load factors, for each column."""
+        strains = self.B @ vectors.take(self.block.freedoms, axis=0)
+        return np.concatenate(
+            [strains, np.broadcast_to(vectors[FACTORS], (len(strains), *vectors[FACTORS].shape))], axis=1
+        )
+
+    def force_changes(self, vectors: Array) -> Array:
+        return self.B.mT @ (self._stress_rates @ self.changes(vectors)) + self.G @ vectors.take(
+            self.block.freedoms, axis=0
+        )
+
+    def strain_changes(self, vector: Array) -> Array:
+        return (self._rates @ self.changes(vector[:, None]))[..., 0]
+
 
 class State:
-    """All the elements, at given values of every freedom and of the carried strains."""
+    """All the elements, at given values of every freedom and of the carried strains. Unless it `yields`, they are elastic."""
 
-    def __init__(self, assembly: Assembly, freedoms: Array, carried: Array, mesh_data: MeshData) -> None:
-        mesh = assembly.mesh
-        self.assembly, self.configuration = (
-            assembly,
-            Configuration(mesh, mesh_data, freedoms, carried[mesh.strain_count :]),
-        )
+    def __init__(
+        self, assembly: Assembly, freedoms: Array, carried: Array, mesh_data: MeshData, yields: bool = False
+    ) -> None:
+        mesh, laws = assembly.mesh, assembly.histories.laws if yields else {}
+        self.assembly = assembly
+        self.configuration = Configuration(mesh, mesh_data, freedoms, carried[mesh.strain_count :])
         self.block_states = [
-            BlockState(block, code, self.configuration, carried)
+            (YieldingState if block.index in laws else BlockState)(block, code, self.configuration, carried)
             for block, code in zip(mesh.blocks, assembly.codes, strict=True)
         ]
+        self._history = [carried[mesh.strain_count - 1 : mesh.strain_count]] if mesh.layout.yields else []
+        for each in self.yielding if yields else ():
+            index = each.block.index
+            each.apply_law(laws[index], assembly.histories[self.history][index], freedoms[FACTORS])
+
+    @property
+    def history(self) -> int:
+        return round(float(self._history[0][0]))
+
+    @property
+    def yielding(self) -> list[YieldingState]:
+        return [each for each in self.block_states if isinstance(each, YieldingState)]
+
+    def carried_forces(self) -> list[Array]:
+        """Each element's, from the strains that are carried. At an equilibrium they hold whether or not it has yielded."""
+        return [(each["carried"][:, None] @ each.B)[:, 0] for each in self.block_states]
 
     def each(self, quantity: str) -> list[Array]:
         return [block_state[quantity] for block_state in self.block_states]
@@ -143,7 +207,9 @@ class State:
         """The true values of all that is carried: the strains, then any quaternions."""
         turns = self.configuration.turns
         return _joined(
-            self.each("strains") + ([self.configuration.mesh.rotors.normalised(turns)] if len(turns) else [])
+            self.each("strains")
+            + self._history
+            + ([self.configuration.mesh.rotors.normalised(turns)] if len(turns) else [])
         )
 
     def gradient(self) -> Array:
@@ -161,7 +227,9 @@ class State:
         return float(sum(each.sum() for each in self.each("energy")))
 
     def strain_changes(self, vector: Array) -> Array:
-        changes = [np.einsum("eij,ej->ei", each.B, vector[each.block.freedoms]) for each in self.block_states]
+        changes = [each.strain_changes(vector) for each in self.block_states] + [
+            0 * each for each in self._history
+        ]
         return _joined(
             changes
             + (

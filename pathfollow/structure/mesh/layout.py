@@ -1,7 +1,9 @@
 """A structure's tables, checked and turned into arrays, before any mesh is chosen."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,11 +11,11 @@ import numpy as np
 from pathfollow.arrays import Array, Indices
 from pathfollow.errors import InputError
 from pathfollow.models.tables import keyword, listed
-from pathfollow.structure.input import tables
 from pathfollow.structure.input.groups import written_out
 from pathfollow.structure.input.layers import read_layers, read_material
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
+from pathfollow.structure.input.profiles import written_out_section
 from pathfollow.structure.input.sections import CONSTANTS, SHAPES, read_section
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.loads.distributed import MemberLoads
@@ -22,16 +24,18 @@ from pathfollow.structure.loads.following import FollowerForces
 from pathfollow.structure.loads.load import Actions
 from pathfollow.structure.loads.nodal import NodalLoads
 from pathfollow.structure.loads.reader import LOADS, LoadReader
+from pathfollow.structure.loads.spans import SpanLoad
 from pathfollow.structure.loads.supports import read_supports, sloping
 from pathfollow.structure.loads.temperature import Temperature
 from pathfollow.structure.loads.weight import SelfWeight
 from pathfollow.structure.parts.beam_reader import read_beams
 from pathfollow.structure.parts.beams import PARALLEL
-from pathfollow.structure.parts.part import Definitions, merged
+from pathfollow.structure.parts.part import Definitions, Part, merged
 from pathfollow.structure.parts.registry import PARTS
 from pathfollow.structure.parts.ties import RigidBodies, Rollers
 
 Kind = TypeVar("Kind")
+LARGEST_SHARE = 0.1  # of a sway or a bow
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Layout:
     """`members` holds the ends of the beams, then of the bars and links in the order of `parts`.
 
     `present` and `held` have a row for each node and a column for each of its possible freedoms.
-    `tables` are the model's, with the groups written out.
+    `tables` are the model's, with the groups written out. `design` has the slots of the sway and the bow of [imperfection].
     """
 
     def __init__(self, model: Mapping[str, Any], traced: str | None) -> None:
@@ -58,6 +62,7 @@ class Layout:
         self.nodes = nodes = Nodes(model["nodes"], numbers)
         self.tables = model
         known = _definitions(model, nodes, numbers)
+        self._sections = known.sections
         self.beams = read_beams(model["beams"], known)
         self.supports = read_supports(model["supports"], nodes, numbers)
         entries = [
@@ -86,7 +91,19 @@ class Layout:
         self.load_entries = reader.entries(model["loads"])
         self.loads = [load for kind in LOADS for load in kind.read(self.load_entries, known)]
         (self.nodal_loads,), (self.member_loads,) = self.of_kind(NodalLoads), self.of_kind(MemberLoads)
-        self.imperfection = self._read_imperfection(model["imperfection"]) if model["imperfection"] else None
+        modal = {key: x for key, x in model["imperfection"].items() if key not in ("sway", "bow")}
+        self.imperfection = self._read_imperfection(modal) if modal else None
+        self.design = {
+            key: numbers.slot(x, f"imperfection.{key}")
+            for key, x in model["imperfection"].items()
+            if key not in modal
+        }
+        for key in (
+            key for key, slot in self.design.items() if not 0 <= numbers.start[slot] <= LARGEST_SHARE
+        ):
+            raise InputError(
+                f'imperfection.{key}: give it as a share of the length, such as "1/200". Its direction is chosen for you.'
+            )
         self.has_mass = any(
             "density" in table for key in ("sections", "materials") for table in model[key].values()
         ) or any(part.has_own_mass for part in parts)
@@ -107,11 +124,52 @@ class Layout:
             marks[part.nodes, : self.nodes.dimension] |= part.is_support
         return marks
 
+    @cached_property
+    def point_loads(self) -> list[tuple[int, float]]:
+        """Each that acts within a beam, as the member and the share of its length."""
+        return [station for load in self.of_kind(SpanLoad) for station in load.stations(self.numbers.at())]
+
+    @property
+    def loaded_members(self) -> Indices:
+        """Those that a load acts along, but for their own weight."""
+        along = [
+            entry.targets for entry in self.load_entries if entry.route and "temperature" not in entry.slots
+        ]
+        return np.concatenate([np.empty(0, dtype=int), *along])
+
+    def section_slots(self, part: Part, keys: Sequence[str]) -> Indices:
+        """For each element of a part that has sections, the slots of some of their constants."""
+        sections = [self._sections[str(table["section"])] for table in self.tables[part.table]]
+        return np.array([[section.get(key, ZERO) for key in keys] for section in sections])[part.entries - 1]
+
+    def _any_section_has(self, key: str) -> bool:
+        used = (
+            name
+            for kind in ("beams", "bars", "shells")
+            for table in self.tables[kind]
+            for name in listed(table["section"])
+        )
+        return any(key in self._sections[str(name)] for name in used)
+
+    @cached_property
+    def has_strength(self) -> bool:
+        return self._any_section_has("fy")
+
+    @cached_property
+    def yields(self) -> bool:
+        return self._any_section_has("plastic")
+
+    def bowed(self, senses: Array) -> "Layout":
+        """With the bow of [imperfection] in its beams, times each one's `senses` along local y and z."""
+        layout = copy(self)
+        layout.beams = replace(self.beams, design_bows=(self.design.get("bow", ZERO), senses))
+        return layout
+
     def of_kind(self, kind: type[Kind]) -> list[Kind]:
         """The parts or the loads of one class."""
         return [each for each in (*self.parts, *self.loads) if isinstance(each, kind)]
 
-    def _read_imperfection(self, table: tables.Imperfection) -> Imperfection:
+    def _read_imperfection(self, table: Mapping[str, Any]) -> Imperfection:
         modes, amplitudes = listed(table.get("mode", 1)), listed(table.get("amplitude", []))
         weights = table.get("weights", [1.0] * len(modes))
         if not modes or not 1 <= min(modes) <= max(modes) <= 1000:
@@ -220,7 +278,10 @@ class Layout:
 
 
 def _definitions(model: Mapping[str, Any], nodes: Nodes, numbers: Numbers) -> Definitions:
-    given = model["sections"]
+    given = {
+        name: written_out_section(table, model["length_unit"], f"sections.{name}")
+        for name, table in model["sections"].items()
+    }
     sections = {
         name: read_section(table, numbers, nodes.dimension, f"sections.{name}")
         for name, table in given.items()

@@ -27,6 +27,8 @@ from pathfollow.structure.parts.part import Geometry
 # The first of the meshes that are tried, each with twice the elements of the one before.
 FIRST_DIVISIONS = 6  # of the longest member
 FIRST_ELEMENTS = 150  # a frame of many members starts with fewer in each
+FIRST_IF_PLASTIC = 4  # with fewer, two meshes may agree on a wrong place for a hinge
+NEAR_END = 1e-3  # of a member's length
 FIRST_ARC = np.radians(15)
 FIRST_PHASE = 1.0  # radians to an element, of the wave in which a beam on its foundation buckles
 MOST_FOR_WAVES = 2000  # elements in a member
@@ -45,6 +47,13 @@ def choose_divisions(layout: Layout, refinement: int, enough: Indices | None = N
     least = np.maximum(
         np.maximum(longest * shares, longest / 3), np.maximum(arcs, 2 * (beams.bowed | beams.tapered))
     )
+    if beams.plastic.any():
+        loaded = np.isin(np.arange(len(shares)), layout.loaded_members) | beams.bowed
+        least = np.where(
+            beams.plastic,
+            np.maximum(arcs, np.where(loaded, FIRST_IF_PLASTIC, min(longest, FIRST_IF_PLASTIC) / 2)),
+            least,
+        )
     if beams.founded.any():
         values = layout.numbers.at()
         c = beams.constants(values)
@@ -73,6 +82,8 @@ class Mesh:
     ----------
     member, position, ends
         Beam element i is the `position[i]`-th of `member[i]`, and runs between the nodes `ends[i]`.
+    shares, is_even
+        Where along its member each of those nodes lies, and whether they are evenly spaced.
     member_ends
         The two nodes of each member: the beams, and then the parts that are members.
     numbering, beam_freedoms
@@ -80,7 +91,8 @@ class Mesh:
     node_rotors, end_rotors, rotor_freedoms
         In space: which finite rotation each node and each beam element's end has, and the freedoms of each.
     strain_count, carried_count
-        A point carries so many strains, and then a quaternion for each of the `rotors`.
+        A point carries so many strains, and then a quaternion for each of the `rotors`. If the mesh yields, the last
+        of those strains is the number of its history.
     switch_states, switch_values
         Where among those strains each one-sided element has its state and its value.
     is_traced
@@ -123,6 +135,7 @@ class Mesh:
             )
         self._add_loads()
         self.strain_count = self.blocks[-1].strains.stop if self.blocks else 0
+        self.strain_count += layout.yields
         self.carried_count = self.strain_count + 4 * len(self.rotors)
         one_sided = [block.strain_positions[:, -2:] for block in self.blocks if block.element.is_one_sided]
         self.switch_states, self.switch_values = np.vstack([np.empty((0, 2), dtype=int), *one_sided]).T
@@ -147,14 +160,18 @@ class Mesh:
 
     def beam_constants(self, values: Array) -> dict[str, Array]:
         """Of the section at the middle of each beam element."""
-        shares = (self.position + 0.5) / self.divisions[self.member]
+        shares = self.shares.mean(axis=1)
         return self.layout.beams.constants_at(values, values[self.layout.nodes.slots], self.member, shares)
 
     def station(self, members: Indices, share: Array | float) -> tuple[Indices, Array]:
         """The element that holds a share of each member's length, and the share of that element."""
         count = self.divisions[members]
         position = np.minimum((share * count).astype(int), count - 1)
-        return self.first[members] + position, share * count - position
+        elements = self.first[members] + position
+        if self.is_even:
+            return elements, share * count - position
+        elements = np.searchsorted(2 * self.member + self.shares[:, 0], 2 * members + share, "right") - 1
+        return elements, (share - self.shares[elements, 0]) / np.diff(self.shares[elements], axis=1)[:, 0]
 
     def _divide(self) -> None:
         beams, divisions = self.layout.beams, self.divisions
@@ -166,6 +183,18 @@ class Mesh:
         self.ends = np.where(outer, beams.ends[self.member], np.column_stack([inner - 1, inner]))
         self.hinged = outer & (beams.hinged[self.member] > 0)
         self._inner = ~outer[:, 1]
+        self.shares, self.is_even = (
+            (self.position[:, None] + np.arange(2)) / divisions[self.member, None],
+            True,
+        )
+        # A hinge may form under a point load, so the nearest inner node moves there.
+        for member, share in self.layout.point_loads:
+            if beams.plastic[member] and divisions[member] > 1 and NEAR_END < share < 1 - NEAR_END:
+                after = self.first[member] + np.clip(
+                    round(share * divisions[member]), 1, divisions[member] - 1
+                )
+                self.shares[after - 1, 1] = self.shares[after, 0] = share
+                self.is_even = False
 
     def _add(
         self,
@@ -282,9 +311,7 @@ class Mesh:
         values = layout.numbers.at(parameter)
         places, beams = values[layout.nodes.slots], np.empty((0, 0))
         if len(self.member):
-            reached, beams = layout.beams.elements(
-                values, places, self.member, self.position, self.divisions[self.member]
-            )
+            reached, beams = layout.beams.elements(values, places, self.member, self.shares)
             places = np.vstack([places, reached[self._inner]])
         if moved is None and self.imperfection:
             moved = np.sum([values[slot] * shape for shape, slot in self.imperfection], axis=0)
@@ -322,6 +349,13 @@ class Mesh:
             freedoms = self.numbering[bars, : self.dimension]
             np.add.at(forces, (np.arange(CASES)[:, None, None, None], freedoms), self.bar_shares(geometry))
         return forces
+
+    def beam_intensities(self, geometry: Geometry) -> Array:
+        """The mean load per length on each beam element at rest: by case, element and axis."""
+        intensities = np.zeros((CASES, len(self.member), self.dimension))
+        for load in self.layout.loads:
+            load.add_to_beams(intensities, self, geometry)
+        return intensities
 
     def bar_shares(self, geometry: Geometry) -> Array:
         """What the loads along the bars and links hand to their ends: by case, member, end and axis."""

@@ -51,5 +51,5 @@ def enough_divisions(theory: LinearTheory, factor: float) -> Indices:
         (beams.curved == 0) & ((constants["Cw"] == 0) | (mesh.dimension == 2)) & (enough <= MOST_DIVISIONS)
     )
     plain &= ~(beams.tapered | beams.bowed | beams.founded) & theory.problem.conservative
-    enough = np.where(plain & (mesh.layout.imperfection is None), enough, 0).astype(int)
+    enough = np.where(plain & (not mesh.imperfection), enough, 0).astype(int)
     return enough * (2 if enough.sum() < FEW_ELEMENTS else 1)

@@ -31,6 +31,7 @@ def read_beams(given: Sequence[tables.Beams], known: Definitions) -> Beams:
             for key, first in empty.items()
         },
         tapers=tuple(taper for each in sets for taper in each.tapers),
+        design_bows=None,
     )
     if beams.divisions.sum() > MAX_ELEMENTS:
         raise InputError(f"beams: the divisions make more than {MAX_ELEMENTS:,} elements. Lower them.")
@@ -95,6 +96,10 @@ def _section(name: str, known: Definitions, user: str) -> list[int]:
     if not plane or "Ay" in known.sections.get(name, {}):
         needs["G"] = "G (or nu)"
     slots, warping = section_slots(known.sections, name, CONSTANTS, needs, user), CONSTANTS.index("Cw")
+    if "plastic" in known.sections[name] and name not in known.shapes:
+        raise InputError(
+            f"{user} is plastic, so it needs a shape to tell where its material lies. Add one to [sections.{name}]."
+        )
     slots[warping] = slots[warping] if known.numbers.start[slots[warping]] else ZERO
     return slots
 

@@ -34,6 +34,8 @@ class Beams:
     entries: Indices
     """The number of its table."""
     tapers: tuple[Taper, ...] = ()
+    design_bows: tuple[int, Array] | None = None
+    """The slot of a bow as a share of the length, and each member's factors on it along local y and z."""
 
     @property
     def jointed(self) -> Array:
@@ -45,7 +47,13 @@ class Beams:
 
     @property
     def bowed(self) -> Array:
-        return (self.bows != ZERO).any(axis=1)
+        return (self.bows != ZERO).any(axis=1) | (
+            self.design_bows[1].any(axis=1) if self.design_bows else False
+        )
+
+    @property
+    def plastic(self) -> Array:
+        return self.sections[:, CONSTANTS.index("plastic")] != ZERO
 
     @property
     def tapered(self) -> Array:
@@ -92,16 +100,16 @@ class Beams:
         turns = q.from_vector(self.sweeps(values, places)[:, None] * [[-0.5], [0.5]])
         return np.einsum("mk,mekj->mej", q.unit(self.chords(places)), q.to_axes(turns))
 
-    def elements(
-        self, values: Array, places: Array, member: Indices, position: Indices, count: Indices
-    ) -> tuple[Array, Array]:
-        """Where each element ends, and its properties. A straight member is an arc of no angle."""
+    def elements(self, values: Array, places: Array, member: Indices, shares: Array) -> tuple[Array, Array]:
+        """Where each element ends, and its properties. `shares` are its ends along its member.
+
+        A straight member is an arc of no angle.
+        """
         dimension = places.shape[1]
         sweeps = self.sweeps(values, places)[member]
         whole = self.chords(places)[member]
         angles = np.linalg.norm(sweeps, axis=1, keepdims=True)
-        share = ((position + 1) / count)[:, None]
-        step = 1 / count[:, None]
+        share, step = shares[:, 1:], np.diff(shares, axis=1)
 
         def chord(part: Array, middle: Array) -> Array:
             turned = np.einsum("ek,ekj->ej", whole, q.to_axes(q.from_vector(sweeps * (middle - 0.5))))
@@ -110,7 +118,7 @@ class Beams:
 
         chords = chord(step, share - step / 2)
         L = np.linalg.norm(chords, axis=1) / np.sinc(step * angles / (2 * np.pi))[:, 0]
-        c = self.constants_at(values, places, member, (position + 0.5) / count)
+        c = self.constants_at(values, places, member, shares.mean(axis=1))
         phi_y, phi_z = (
             np.divide(
                 12 * c["E"] * c[inertia], c["G"] * c[area] * L**2, out=np.zeros(len(L)), where=c[area] > 0
@@ -118,7 +126,7 @@ class Beams:
             for inertia, area in (("Iy", "Az"), ("Iz", "Ay"))
         )
         if dimension == 2:
-            slopes = sweeps[:, 2] / (2 * count)
+            slopes = sweeps[:, 2] * step[:, 0] / 2
             properties = [-slopes, slopes, c["E"] * c["A"], c["E"] * c["Iz"], phi_z]
         else:
             middle = q.from_axes(self.axes(values, places))[member]
@@ -147,13 +155,16 @@ class Beams:
         rows = np.column_stack([chords, L, *properties])
         if not self.bowed.any():
             return reached, rows
-        moves = self._bow(values, places, member, np.hstack([share - step, share]))
+        moves = self._bow(values, places, member, shares)
         return reached + moves[:, 1, :dimension], bent(rows, moves, dimension)
 
     def _bow(self, values: Array, places: Array, member: Indices, shares: Array) -> Array:
         """The translations and turns that make a half sine, at some shares of each element's member."""
         axes, lengths = self.axes(values, places)[member], np.linalg.norm(self.chords(places), axis=1)[member]
-        rise = np.einsum("ek,ekj->ej", values[self.bows[member]], axes[:, 1:])
+        sizes = values[self.bows[member]]
+        if self.design_bows:
+            sizes = sizes + values[self.design_bows[0]] * lengths[:, None] * self.design_bows[1][member]
+        rise = np.einsum("ek,ekj->ej", sizes, axes[:, 1:])
         moves = np.sin(np.pi * shares)[..., None] * rise[:, None]
         slopes = (
             np.cos(np.pi * shares)[..., None]

@@ -47,6 +47,15 @@ class Shells(Part):
             **dict(zip(self.element.keys, numbers.T, strict=True)),
         }
 
+    def axes(self, places: Array) -> tuple[Array, Array, Array]:
+        """Each face's own x, which lies along ξ, and its y; then the angle of its η from that x."""
+        along, across = np.einsum(
+            "ak,fkj->afj", np.array(SLOPES[self.nodes.shape[1]], dtype=float), places[self.nodes]
+        )
+        x = q.unit(along)
+        y = np.cross(q.unit(np.cross(along, across)), x)
+        return x, y, np.arctan2(np.sum(across * y, axis=1), np.sum(across * x, axis=1))
+
     def lacks(self, key: str) -> Array:
         return self.slots[:, Shell.keys.index(key)] == ZERO
 
@@ -78,28 +87,25 @@ class Shells(Part):
 class LayeredShells(Shells):
     """Its slots are those of each ply in turn."""
 
-    def _laminate(self, geometry: Geometry) -> tuple[Laminate, Array]:
-        """With the angle of each face's η from its own x, which lies along ξ."""
-        along, across = np.einsum(
-            "ak,fkj->afj", np.array(SLOPES[self.nodes.shape[1]], dtype=float), geometry.places[self.nodes]
-        )
-        x, normal = q.unit(along), q.unit(np.cross(along, across))
-        y = np.cross(normal, x)
+    def _laminate(self, geometry: Geometry) -> Laminate:
+        x, y, _ = self.axes(geometry.places)
         reference = np.where(
-            np.linalg.norm(normal[:, 1:], axis=1, keepdims=True) < FACING_X, [0, 0, 1], [1, 0, 0]
+            np.linalg.norm(np.cross(x, y)[:, 1:], axis=1, keepdims=True) < FACING_X, [0, 0, 1], [1, 0, 0]
         )
-        zero, eta = (
-            np.arctan2(np.sum(way * y, axis=1), np.sum(way * x, axis=1)) for way in (reference, across)
-        )
+        zero = np.arctan2(np.sum(reference * y, axis=1), np.sum(reference * x, axis=1))
         plies = dict(
             zip(
                 PLY, np.moveaxis(geometry.values[self.slots].reshape(len(x), -1, len(PLY)), 2, 0), strict=True
             )
         )
-        return Laminate(plies, zero[:, None] + np.radians(plies["angle"])), eta
+        return Laminate(plies, zero[:, None] + np.radians(plies["angle"]))
 
     def properties(self, geometry: Geometry) -> Array:
-        (laminate, eta), corners = self._laminate(geometry), geometry.places[self.nodes]
+        laminate, eta, corners = (
+            self._laminate(geometry),
+            self.axes(geometry.places)[2],
+            geometry.places[self.nodes],
+        )
         area = np.linalg.norm(area_vectors(corners), axis=1)
         # The isotropic shell's relief from locking, as a flexibility; 3.5 is its 5 (1 − ν).
         relief = SHEAR_RELIEF * area * (5 - corners.shape[1]) / (3.5 * laminate.mean_bending)
@@ -125,4 +131,4 @@ class LayeredShells(Shells):
         return np.sqrt(c["ABD33"] * c["ABD44"])
 
     def expansion(self, geometry: Geometry) -> Array:
-        return self._laminate(geometry)[0].expansion
+        return self._laminate(geometry).expansion

@@ -11,7 +11,8 @@ from pathfollow.errors import InputError
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.kernel import Kernel
 from pathfollow.structure.input.nodes import along_chains
-from pathfollow.structure.input.sections import CONSTANTS, SHAPES
+from pathfollow.structure.input.numbers import ZERO
+from pathfollow.structure.input.sections import CONSTANTS, RADII, SHAPES
 from pathfollow.structure.parts.part import Definitions
 
 
@@ -37,13 +38,13 @@ class Taper:
                 f"Give '{names[0]}' and '{names[1]}' the same shape."
             )
         for key, pair in zip(CONSTANTS, sections.T, strict=True):
-            if key in ("Ay", "Az", "density", "alpha") and np.count_nonzero(pair) == 1:
+            if key in ("Ay", "Az", "density", "alpha", "fy", "plastic") and np.count_nonzero(pair) == 1:
                 raise InputError(
                     f"beams[{entry}].section: only one of '{names[0]}' and '{names[1]}' has "
                     f"{'a shear area' if key[0] == 'A' else key}. Give it to both."
                 )
         ends = [known.sections[name] for name in names]
-        sizes = [[end[key if key in end else "t"] for key in SHAPES[shape][0]] for end in ends]
+        sizes = [[end.get(key, ZERO) for key in _dimensions(shape)] for end in ends]
         return cls(entry, chains, shape, known.nodes.dimension, sections, np.array(sizes))
 
     def constants(self, values: Array, lengths: Array, member: Indices, share: Array) -> Array:
@@ -61,10 +62,14 @@ class Taper:
         return rows
 
 
+def _dimensions(shape: str) -> tuple[str, ...]:
+    return *SHAPES[shape][0], *RADII.get(shape, ())
+
+
 @cache
 def _shape_constants(shape: str, dimension: int) -> tuple[list[int], Kernel]:
     """Which constants a shape gives, and their code."""
-    sizes = [symbol(key) for key in SHAPES[shape][0]]
+    sizes = [symbol(key) for key in _dimensions(shape)]
     constants = SHAPES[shape][1](*sizes)
     constants |= {"Iz": constants["Iy"]} if dimension == 2 else {}
     return [CONSTANTS.index(key) for key in constants], Kernel(sizes, lambda: list(constants.values()))

@@ -15,7 +15,7 @@ BECK, BECK_FREQUENCY = 20.0510, 11.0156  # the double root of the frequency equa
 def test_a_ring_buckles_at_three_and_needs_no_mass():
     model = pf.load("ring-under-pressure")
     assert pf.buckle(model, modes=4).factors == approx([3, 3, 8, 8], rel=3e-4)
-    assert not pf.trace(model, depth=0).dynamic
+    assert pf.trace(model, depth=0).critical.parameter == approx(3, rel=3e-4)
 
 
 def test_a_hinged_arch_under_pressure_buckles_at_timoshenkos_load():
@@ -87,6 +87,7 @@ def test_becks_column_flutters_in_every_command():
     assert [point.parameter, point.frequency] == approx([BECK, BECK_FREQUENCY], rel=2e-4)
     assert [*linear.factors, linear.flutter.frequency] == approx([BECK, BECK_FREQUENCY], rel=2e-4)
     assert "flutters" in str(linear)
+    assert pf.compare(model).plot().get_ylabel() == "load"
     assert pf.static(model.with_parameters(load=22)).critical_load == approx(BECK, rel=2e-4)
 
 

@@ -136,10 +136,10 @@ def test_a_block_on_the_floor_tips_when_the_push_outdoes_its_weight():
         supports={"R": ["ux"]},
         loads=[{"node": "G", "fy": -10, "constant": True}, {"node": "G", "fx": 1}],
     )
-    diagram = pf.trace(block, range=[0, 5])
+    diagram = pf.trace(block)
     assert (diagram.critical.type, diagram.critical.parameter) == ("limit", approx(2.5))
     assert diagram.finished
-    with pytest.raises(pf.SolveError, match="lift off"):
+    with pytest.raises(pf.SolveError, match="lifted off"):
         pf.static(block.with_parameters(load=3))
 
 
@@ -178,3 +178,23 @@ def test_a_heavy_beam_peels_off_the_floor():
 def test_a_locus_through_changes_of_state_is_refused():
     with pytest.raises(pf.InputError, match=r"obstacles\. Use sweep"):
         pf.locus(replace(pf.load("column-beside-a-wall"), parameters={"a": 1}), parameter="a", range=[1, 2])
+
+
+@pytest.mark.parametrize("wind", [8, -8])
+def test_a_heavy_frame_leans_the_way_that_the_wind_will_push_it(wind):
+    state = pf.static(bay([{"node": ["B", "C"], "fy": -200, "constant": True}, {"node": "B", "fx": wind}]))
+    assert state.stable
+    assert max(each.axial for each in state.members[3:]) == approx(10)
+
+
+def test_a_tendon_leaves_the_reactions_of_linear_theory_as_statics_gives_them():
+    tendon = {"nodes": ["A", "B"], "section": "cable", "prestress": 1}
+    model = beam({"A": "fixed"}, [{"node": "B", "fy": -1e-3}])
+    state = pf.static(replace(model, sections={**model.sections, "cable": {"E": 1, "A": 10}}, bars=[tendon]))
+    assert [state.reactions["A"]["mz"], state.displacements["B"]["uy"]] == approx([1e-3, -1e-3 / 3])
+
+
+def test_second_order_theory_holds_a_column_on_its_wall_beyond_eulers_load():
+    model = pf.load("column-beside-a-wall").with_parameters(load=25)
+    forces = [pf.static(model, theory=theory).obstacles[0].force for theory in ("second-order", "nonlinear")]
+    assert forces[0] == approx(forces[1], rel=0.01)

@@ -1,0 +1,108 @@
+"""One verdict on a structure that has a yield stress: its limits from the lowest load up, and which governs."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from pathfollow.results.records.text import Table, counted, figure, series
+
+if TYPE_CHECKING:
+    from pathfollow.results.diagram import Diagram
+
+SAME_LOAD = 2e-3
+
+
+class Limit(NamedTuple):
+    """`sentence` says it as the verdict would. One that has none cannot govern."""
+
+    parameter: float
+    what: str
+    where: str = ""
+    sentence: str = ""
+
+
+def limits_of(diagram: "Diagram") -> list[Limit]:
+    """From the lowest load up."""
+    first, collapse, bar, point = (
+        diagram.first_yield,
+        diagram.collapse,
+        diagram.member_buckling,
+        diagram.critical,
+    )
+    limits = []
+    if first:
+        sentence = f"first yields {'already ' * bool(first.already)}at load {figure(first.parameter, 5)}, in {first.place}"
+        limits.append(
+            Limit(first.parameter, "first yield", first.place, "" if collapse else f"it {sentence}")
+        )
+    if bar:
+        limits.append(Limit(bar.parameter, "a bar's own buckling", bar.member, bar.describe("load")))
+    if point and not (collapse and abs(point.parameter / (collapse.parameter or 1) - 1) < SAME_LOAD):
+        kind = {"limit": "limit point", "hopf": "flutter"}.get(point.type, point.type)
+        sentence = f"it loses stability at load {figure(point.parameter, 5)} ({kind})"
+        limits.append(
+            Limit(
+                point.parameter, kind, point.id, "" if collapse and point.type == "bifurcation" else sentence
+            )
+        )
+    if collapse:
+        load = figure(collapse.parameter, 5)
+        sentence = (
+            f"it collapses at load {load}"
+            if collapse.reached
+            else f"it carries at least load {load}, and no collapse was reached"
+        )
+        where = f"yielded: {series(collapse.yielded, 4)}" if collapse.yielded else "while still elastic"
+        limits.append(
+            Limit(
+                collapse.parameter, "collapse" if collapse.reached else "highest load traced", where, sentence
+            )
+        )
+    if diagram.linear_buckling is not None:
+        limits.append(Limit(diagram.linear_buckling, "elastic critical load", "by linear buckling"))
+    return sorted(limits, key=lambda limit: abs(limit.parameter))
+
+
+def governing(diagram: "Diagram") -> Limit | None:
+    return next((limit for limit in limits_of(diagram) if limit.sentence), None)
+
+
+def strength_verdict(diagram: "Diagram") -> list[str]:
+    """Its paragraphs."""
+    limits, first, collapse, sketch = limits_of(diagram), governing(diagram), diagram.collapse, diagram.sketch
+    assert first and sketch
+    rows = [
+        [float(figure(each.parameter, 5)), each.what + " (governs)" * (each == first), each.where]
+        for each in limits
+    ]
+    notes = [diagram.imperfection or ""]
+    if not collapse:
+        notes.append(
+            "Beyond first yield all this is elastic. For the collapse load, add plastic = true to the sections."
+        )
+    elif (point := diagram.critical) and point.type == "bifurcation":
+        notes.append(
+            f"It is perfect enough to bifurcate, and can start to bend at {point.id}. "
+            + "Its branches were not followed: use --depth 1. "
+            * (collapse.branch == 1 and not collapse.reached)
+            + "A real one carries less: add an [imperfection]."
+        )
+    if diagram.unchecked_bars:
+        notes.append(
+            f"The buckling of {counted(diagram.unchecked_bars, 'compressed bar')} is not checked: give I or a shape for that."
+        )
+    if diagram.member_buckling:
+        notes.append(
+            "A bar's own buckling is Euler's, with no yielding and no bow, so a real bar carries less. Model it as a beam."
+        )
+    omitted = [
+        *["buckling out of the plane"] * (sketch.vertices.shape[1] == 2),
+        *["local buckling of the beams' walls", "the beams' stresses of shear and torsion"]
+        * ("beams" in sketch.lines),
+        "the strength of the joints",
+        *["fracture"] * bool(collapse),
+    ]
+    notes.append(f"This is an analysis, and no code check. It leaves out {series(omitted, len(omitted))}.")
+    return [
+        f"{diagram.title}: {first.sentence}.",
+        Table(["load", "limit", "where"], rows).text(),
+        "\n".join(filter(None, notes)),
+    ]
