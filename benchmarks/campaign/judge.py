@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import pathfollow as pf
-from benchmarks.campaign import effects, formulas, load_steps, structures
+from benchmarks.campaign import effects, formulas, load_steps, plastic, structures
 from benchmarks.campaign.dense import DenseState, first_loss
 from benchmarks.campaign.twin import twin_of
 from pathfollow.analysis.diagram.traced import traced
@@ -35,6 +35,7 @@ EFFECTS = {
     "pressurised arch": effects.pressurised_arch,
     "follower column": effects.follower_column,
     "laminated panel": effects.laminated_panel,
+    "yielding frame": plastic.yielding_frame,
 }
 
 BALANCED = 1e-6  # a residual, against the largest force that the parameter's range makes
@@ -43,6 +44,7 @@ SINGULAR = 1e-8  # a margin, against that at the start
 IMPERCEPTIBLE = 1e-6  # the margin that is left by an imperfection of 1e-11, which counts as none
 SAME_LOAD = 1e-4  # by another tracer, or in other units
 SAME_LOAD_REMESHED = 2e-3
+SAME_COLLAPSE = 5e-3
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ def faults_of(
         found, diagram = traced(model, read_settings(model, settings), WorkCounters())
         on_traced()
         problem = found.problem
+        if isinstance(model, pf.Structure) and problem.history:
+            return diagram, list(plastic.faults(model, diagram))
         if isinstance(model, pf.Structure) and (
             problem.multipliers.any() or problem.switches or not problem.conservative
         ):
@@ -153,6 +157,10 @@ def _first_loss(found: ContinuationRun, diagram: pf.Diagram) -> Iterator[str]:
 
 
 def _twin(twin: Model, diagram: pf.Diagram) -> Iterator[str]:
+    if collapse := diagram.collapse:
+        if abs((load := pf.trace(twin).collapse.parameter) / collapse.parameter - 1) > SAME_COLLAPSE:
+            yield f"it collapses at {collapse.parameter:.8g}, and its twin at {load:.8g}"
+        return
     other = pf.trace(twin, stop_after=1, depth=0)
     tolerance = SAME_LOAD_REMESHED if diagram.mesh and diagram.mesh.chosen else SAME_LOAD
     # How far a stable path is followed depends on the axes, so only what both have covered counts.

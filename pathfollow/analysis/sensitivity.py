@@ -95,7 +95,7 @@ def sensitivity(
         settings, span=span, depth=0, watch=diagram.watch, stop_after=1, warnings=[], selective=False
     )
     if yields:  # an imperfection may raise its collapse load too
-        one = replace(one, span=settings.span, depth=1, stop_after=None)
+        one = replace(one, span=settings.span, stop_after=None)
     runs, warnings = [], [*model._input_warnings, *diagram.warnings]
     for share in sorted([*SHARES, *np.negative(SHARES).tolist()]):
         shown = abs(share) in DRAWN

@@ -14,7 +14,7 @@ from pathfollow.analysis.driver.settings import NO_RANGE, TraceSettings
 from pathfollow.analysis.linear.buckling_load import LinearBuckling, buckling_load
 from pathfollow.analysis.tracing.agreement import SMALL
 from pathfollow.analysis.tracing.bars_on_path import bars_on_path
-from pathfollow.analysis.tracing.collapse import COARSER
+from pathfollow.analysis.tracing.collapse import COARSER, highest_load
 from pathfollow.analysis.tracing.run import StagedRun
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import WorkCounters
@@ -203,7 +203,9 @@ def _follow(problem: StructureProblem, load: float, counters: WorkCounters, ligh
             state = problem.preloaded(counters)
             return _Reach(np.append(state[:-1], load), None, " ".join(problem.warnings))
         span = min(load, 0), max(load, 0)
-        settings = TraceSettings("load", span, (1 if load > 0 else -1,), stop_after=1, depth=0)
+        settings = TraceSettings(
+            "load", span, (1 if load > 0 else -1,), stop_after=None if problem.history else 1, depth=0
+        )
         found = StagedRun(
             problem, replace(settings, least_steps=1) if light else settings, counters
         ).first_paths()
@@ -218,7 +220,11 @@ def _follow(problem: StructureProblem, load: float, counters: WorkCounters, ligh
             0.0,
             " ".join(problem.warnings) or "it is unstable before any load is applied.",
         )
-    for point in branch.points.values():
+    if problem.history and branch.end == "collapse":
+        last = highest_load(found).sample
+        trouble = f"the structure collapses at load {last.parameter:.5g}, before it reaches {load:g}. Run trace to see how."
+        return _Reach(last.point, last.parameter, trouble)
+    for point in branch.points.values() if not problem.history or branch.samples[-1].unstable else ():
         kind = "flutter" if point.frequency else f"{point.kind} point"
         trouble = (
             f"the structure loses stability at load {point.sample.parameter:.6g} ({kind}), "
@@ -228,9 +234,6 @@ def _follow(problem: StructureProblem, load: float, counters: WorkCounters, ligh
     last = branch.samples[-1]
     if math.isclose(last.parameter, load, rel_tol=1e-9):
         return _Reach(last.point, bars=bars_on_path(found))
-    if branch.end == "collapse":
-        trouble = f"the structure collapses at load {last.parameter:.5g}, before it reaches {load:g}. Run trace to see how."
-        return _Reach(last.point, last.parameter, trouble)
     return _Reach(
         last.point, None, f"at load {last.parameter:.6g} the nonlinear path {END_MEANINGS[branch.end]}."
     )

@@ -7,7 +7,7 @@ from pathfollow.results.records.text import Table, counted, figure, series
 if TYPE_CHECKING:
     from pathfollow.results.diagram import Diagram
 
-SAME_LOAD = 2e-3
+DIP = 1e-2  # a smaller fall of the load is no more than a hinge finding its place
 
 
 class Limit(NamedTuple):
@@ -35,12 +35,18 @@ def limits_of(diagram: "Diagram") -> list[Limit]:
         )
     if bar:
         limits.append(Limit(bar.parameter, "a bar's own buckling", bar.member, bar.describe("load")))
-    if point and not (collapse and abs(point.parameter / (collapse.parameter or 1) - 1) < SAME_LOAD):
+    if collapse and diagram.points and (bends := diagram.points[0]).type == "bifurcation":
+        limits += [Limit(bends.parameter, "bifurcation", bends.id)] * (
+            abs(bends.parameter) <= abs(collapse.parameter)
+        )
+    if point and (not collapse or _snaps(diagram, point.id, collapse.parameter)):
         kind = {"limit": "limit point", "hopf": "flutter"}.get(point.type, point.type)
-        sentence = f"it loses stability at load {figure(point.parameter, 5)} ({kind})"
         limits.append(
             Limit(
-                point.parameter, kind, point.id, "" if collapse and point.type == "bifurcation" else sentence
+                point.parameter,
+                kind,
+                point.id,
+                f"it loses stability at load {figure(point.parameter, 5)} ({kind})",
             )
         )
     if collapse:
@@ -61,6 +67,14 @@ def limits_of(diagram: "Diagram") -> list[Limit]:
     return sorted(limits, key=lambda limit: abs(limit.parameter))
 
 
+def _snaps(diagram: "Diagram", id: str, highest: float) -> bool:
+    """Whether the load falls markedly from that point, before it rises to its highest."""
+    path = diagram.branches[0]
+    start = next((position for position, each in path.points if each == id), 0)
+    loads = abs(path.parameter[start : int(abs(path.parameter - highest).argmin()) + 1])
+    return bool(len(loads) and loads.min() < (1 - DIP) * loads[0])
+
+
 def governing(diagram: "Diagram") -> Limit | None:
     return next((limit for limit in limits_of(diagram) if limit.sentence), None)
 
@@ -78,16 +92,14 @@ def strength_verdict(diagram: "Diagram") -> list[str]:
         notes.append(
             "Beyond first yield all this is elastic. For the collapse load, add plastic = true to the sections."
         )
-    elif (point := diagram.critical) and point.type == "bifurcation":
+    elif any(limit.what == "bifurcation" for limit in limits) and not diagram.imperfection:
         notes.append(
-            f"It is perfect enough to bifurcate, and can start to bend at {point.id}. "
-            + "Its branches were not followed: use --depth 1. "
-            * (collapse.branch == 1 and not collapse.reached)
-            + "A real one carries less: add an [imperfection]."
+            f"At {diagram.points[0].id} it starts to bend in a new way, and the path follows that. "
+            "With an [imperfection] it may carry less."
         )
     if diagram.unchecked_bars:
         notes.append(
-            f"The buckling of {counted(diagram.unchecked_bars, 'compressed bar')} is not checked: give I or a shape for that."
+            f"The buckling of {counted(diagram.unchecked_bars, 'compressed bar')} is not checked: give I or a shape."
         )
     if diagram.member_buckling:
         notes.append(
@@ -95,12 +107,12 @@ def strength_verdict(diagram: "Diagram") -> list[str]:
         )
     omitted = [
         *["buckling out of the plane"] * (sketch.vertices.shape[1] == 2),
-        *["local buckling of the beams' walls", "the beams' stresses of shear and torsion"]
+        *["local buckling of the beams' walls", "shear and torsion in their yielding"]
         * ("beams" in sketch.lines),
         "the strength of the joints",
         *["fracture"] * bool(collapse),
     ]
-    notes.append(f"This is an analysis, and no code check. It leaves out {series(omitted, len(omitted))}.")
+    notes.append(f"This is an analysis, and no code check.\nIt leaves out: {'; '.join(omitted)}.")
     return [
         f"{diagram.title}: {first.sentence}.",
         Table(["load", "limit", "where"], rows).text(),

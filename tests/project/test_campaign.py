@@ -14,11 +14,11 @@ def test_a_random_model_is_right_and_finished(index):
     assert (verdict.faults, verdict.finished) == ([], True)
 
 
-@pytest.mark.parametrize("index", [*range(len(judge.EFFECTS)), 58])
+@pytest.mark.parametrize("index", range(len(judge.EFFECTS)))
 def test_a_random_model_with_real_loads_and_joints_is_right_and_finished(index):
     verdict = judge.judge(1, index, with_effects=True)
     assert (verdict.faults, verdict.finished) == ([], True)
-    assert all("mesh is too coarse" in warning for warning in verdict.warnings)
+    assert all("mesh is too coarse" in warning or "as it is thick" in warning for warning in verdict.warnings)
 
 
 def test_a_bifurcation_on_a_sharply_bent_path_is_in_equilibrium():

@@ -213,7 +213,7 @@ class DiagramBuilder:
                 shape is not None and not critical.kink and is_sharp(self.graph.points[critical], critical)
             )
             or None,
-            kink=critical.kink or None,
+            kink=(critical.kink and not problem.history) or None,
             copy_of=self._original(critical),
             strain=problem.deformation(state)[1] or None,
             shape=shape,

@@ -10,7 +10,7 @@ from pathfollow.analysis.driver.progress import Announce
 from pathfollow.analysis.driver.refinement import Refined, refined
 from pathfollow.analysis.driver.settings import TraceSettings, read_box
 from pathfollow.analysis.tracing.agreement import disagreement, first_disagreement
-from pathfollow.analysis.tracing.collapse import COARSER, collapse_disagreement, up_to_collapse
+from pathfollow.analysis.tracing.collapse import COARSER, collapse_disagreement
 from pathfollow.analysis.tracing.run import ContinuationRun, StagedRun
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.errors import InputError
@@ -50,8 +50,8 @@ def converged_run(
         )
 
     if staged_run(0).problem.history:
-        outcome = refine(lambda halvings: up_to_collapse(staged_run(halvings)), collapse_disagreement)
-        return replace(outcome, answer=staged_run(outcome.halvings).whole, coarser=COARSER)
+        outcome = refine(lambda halvings: staged_run(halvings).whole, collapse_disagreement)
+        return replace(outcome, coarser=COARSER)
     outcome = refine(lambda halvings: staged_run(halvings).first_paths(1), first_disagreement)
     if announce and outcome.settled and not outcome.interrupted:
         for sentence in _first_losses(outcome.answer):

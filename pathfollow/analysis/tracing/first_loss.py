@@ -27,7 +27,7 @@ def first_loss(model: Model, options: Mapping[str, Any]) -> tuple[Loss | None, l
             read_settings(model, options), stop_after=1, depth=0, at=[], cycles=False, disconnected=False
         )
         if isinstance(model, Structure) and model._layout.yields:
-            settings = replace(settings, stop_after=None, depth=1)
+            settings = replace(settings, stop_after=None)
         outcome = converged_run(model, settings, WorkCounters())
         found = outcome.answer
         if found.graph.interrupted or outcome.interrupted:
@@ -45,7 +45,7 @@ def first_loss(model: Model, options: Mapping[str, Any]) -> tuple[Loss | None, l
         if found.problem.history:
             if not (highest := highest_load(found)).reached:
                 warnings.append(
-                    f"its load was still rising where the trace ended, so it may carry more than {highest.sample.parameter:.5g}."
+                    f"its load was still rising at the end, so it may carry more than {highest.sample.parameter:.5g}."
                 )
             return loss("collapse", highest.sample.point, 1), warnings
         for branch in found.first_branches:

@@ -27,6 +27,7 @@ BEYOND = 2.0  # times the critical load
 FAR = 0.75  # a displacement, against the structure's size
 FAR_IF_SEEKING = 2.5  # the same, while something that was asked for may yet come
 FAR_IF_YIELDING = 0.3
+MANY_UNSTABLE = 4  # modes, as when a whole straight column has yielded
 FAR_STRAIN = 0.5
 # With no limit set, a path is left after so many critical points that make nothing stable.
 UNSTABLE_ON_FIRST, UNSTABLE_ON_BRANCH = 10, 2
@@ -206,13 +207,12 @@ class _YieldingLimits(_OpenLimits):
     def span_of(self, branch: TracedBranch) -> tuple[float, float]:
         return self.span
 
-    def branches_from(self, point: Critical, branch: TracedBranch) -> bool:
-        return point is next(iter(branch.points.values()))
-
     def reached(self, branch: TracedBranch) -> End | None:
         move = self.problem.deformation(branch.samples[-1].point)[0]
         if self.monitor or self._awaits_mark(branch) or (self.stop_after or 0) > 1:
             return "far" if move > FAR_IF_SEEKING else Limits.reached(self, branch)
+        if branch.samples[-1].unstable >= MANY_UNSTABLE and self.settings.selective:
+            return "unstable"
         far = move > (FAR_IF_YIELDING if self.settings.width == math.inf else FAR)
         return Limits.reached(self, branch) or (
             "collapse" if has_collapsed(branch) else "far" if far else None

@@ -38,7 +38,6 @@ def strength(found: ContinuationRun, watch: list[str]) -> tuple[dict[str, Any], 
         fields["collapse"] = Collapse(
             highest.sample.parameter,
             highest.reached,
-            found.graph.branches.index(highest.branch) + 1,
             dict(zip(watch, problem.monitor(watch)(point[None])[0].tolist(), strict=True)),
             *yielded(problem, point),
             problem.shape(point),
@@ -53,9 +52,13 @@ def _stresses(problem: StructureProblem, point: Array) -> Stresses:
 def _first_yield(problem: StructureProblem, found: ContinuationRun) -> tuple[FirstYield | None, Array]:
     """On the first path while it is stable, with the state there; or else the last stable state."""
     branch = found.first_branches[0]
-    point = branch.points.get(branch.first_critical)
     # Yielding may itself be the peak, which then lies just beyond the limit point's sample.
-    samples = branch.samples[: branch.first_critical + 1 + bool(problem.history and point and point.folds)]
+    end = (
+        next((k + 1 for k, each in branch.points.items() if each.after), None)
+        if problem.history
+        else branch.first_critical
+    )
+    samples = branch.samples[: None if end is None else end + 1]
     if (before := _stresses(problem, samples[0].point).utilisation) and before.max >= 1:
         return FirstYield(samples[0].parameter, before.where, before.at, True), samples[0].point
     for left, right in pairwise(samples) if before else ():

@@ -8,7 +8,6 @@ from itertools import chain
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.branching.irreversible import irreversible_starts
 from pathfollow.continuation.branching.switching import BranchStart, BranchStarts, find_branch_starts
 from pathfollow.continuation.core.corrector import Corrector
 from pathfollow.continuation.core.images import critical_image, moves, sample_image
@@ -73,6 +72,8 @@ class Explorer:
     def branch_out(self, depth: int, budget: int) -> None:
         """Follow the branches that leave bifurcations, `budget` of them at most."""
         graph = self.graph
+        if graph.branches and graph.branches[0].corrector.system.history:
+            return  # such a path takes the stable branch by itself
         try:
             for generation in range(depth):
                 ways: list[tuple[Critical, BranchStart]] = []
@@ -121,9 +122,7 @@ class Explorer:
         others = [other for other in (*branch.points.values(), branch.origin) if other and other is not point]
         gaps = [metric.norm(system.difference(other.sample.point, point.sample.point)) for other in others]
         branch_starts = BranchStarts()
-        if system.history:
-            branch_starts = irreversible_starts(branch.corrector, point)
-        elif not point.kink:
+        if not point.kink:
             clearance = min([*gaps, _distance_to_switch(branch.corrector, point)])
             branch_starts = find_branch_starts(branch.corrector, point, clearance, self._keeping(branch))
             # A node that touches a wall can buckle only away from it.

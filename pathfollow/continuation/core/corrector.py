@@ -9,7 +9,7 @@ import numpy as np
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.images import Subspace
-from pathfollow.continuation.core.line_search import searched
+from pathfollow.continuation.core.line_search import downhill, searched
 from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
@@ -24,6 +24,8 @@ TOLERANCE = 1e-9  # the error left in an ordinary sample
 PRECISE_TOLERANCE = 1e-10  # the last correction of a sample that a critical point is located from
 EXACT = 1e-14
 SEARCHED_TOLERANCE = 1e-6  # the last correction where there is a history, whose steps err by far more
+CYCLING = 3  # iterations, after which each update is searched along more carefully
+FLAT = 0.6, 0.1  # the slope that a search leaves, before and after that
 ROUGH = 5.0  # times the usual largest correction: there, a path may kink sharply within a step
 NOISE_LIMIT = 1e-7  # corrections that stop shrinking below this are round-off
 FRESH = 1e-3  # the last correction, against the largest correction, if its matrix is to serve for the tangent
@@ -195,9 +197,10 @@ class Corrector:
                 )
             if not size < math.inf:
                 break
-            linearization = searched(
-                self.linearize, linearization, increment, min(ROUGH * max_correction / size, 1)
-            )
+            if iteration >= CYCLING:
+                increment = downhill(linearization, increment)
+            longest, flat = min(ROUGH * max_correction / size, 1), FLAT[iteration >= CYCLING]
+            linearization = searched(self.linearize, linearization, increment, longest, flat)
             if metric.norm(self.system.difference(linearization.point, start)) > ROUGH * max_correction:
                 break
         raise Rejected

@@ -22,8 +22,11 @@ def differ(left: PathPoint, right: PathPoint) -> bool:
     return turns(left, right) or left.unstable != right.unstable
 
 
-def close_in(corrector: Corrector, step: Arc) -> Iterator[PathPoint]:
-    """Yield the step's end; or if it holds a critical point, a sample just before the first and one just beyond."""
+def close_in(corrector: Corrector, step: Arc, leaping: bool) -> Iterator[PathPoint]:
+    """Yield the step's end; or if it holds a critical point, a sample just before the first and one just beyond.
+
+    Raises Rejected if the step has a gap, unless it is `leaping` one.
+    """
     arc = step
     for cuts in range(MOST_CUTS if differ(step.left, step.right) else 0):
         t, beyond = _meeting(arc)
@@ -40,7 +43,7 @@ def close_in(corrector: Corrector, step: Arc) -> Iterator[PathPoint]:
         try:
             middle = corrector.correct_on_arc(arc, t)
         except Rejected:
-            if arc.length > 10 * CLOSE:
+            if arc.length > 10 * CLOSE and not leaping:
                 raise
             break
         ends = (arc.left, middle) if differ(arc.left, middle) else (middle, arc.right)

@@ -1,6 +1,7 @@
 """Stepping where there is a history, as in a structure that yields. Its path is a chain of small kinks.
 
 Every trial of a step starts from the history of its first sample, and only an accepted step adds to that.
+At a bifurcation the path goes on along the branch that is stable, since no other state can be reached.
 """
 
 from collections.abc import Iterator
@@ -30,12 +31,20 @@ from pathfollow.continuation.stepping.path import (
     longest_step,
     switch_over,
 )
+from pathfollow.continuation.stepping.shanley import weaker_branch
 from pathfollow.continuation.stepping.step import CUBIC
 
 # Lengths are in the path's metric.
 LONGEST_STEP = 0.3
 KINK_STEP = 4e-3  # a step this short may bend by any angle, and make any error
-SHORTEST_STEP = 1e-6
+SHORTEST_STEP = 2e-4
+LEAPS = (
+    0.015,
+    0.05,
+    0.15,
+    2e-5,
+    2e-6,
+)  # tried where that fails: over a hinge's own small snap, or else up to it
 AIMED_ITERATIONS = 6
 PARAMETER_WEIGHT = (
     0.1  # in the plane of a step: at a kink the parameter may turn back, but the unknowns go on
@@ -46,40 +55,64 @@ STILL = 0.05  # unless their share of the tangent is less than this
 def continue_irreversibly(
     corrector: Corrector, start: PathPoint, step: float, max_parameter_step: float
 ) -> Iterator[PathEvent]:
-    """As `continue_path`. Each sample is followed by a `Switching` to the history that holds beyond it."""
+    """As `continue_path`. An accepted sample's `onward` has the history that holds beyond it."""
     system, switches = corrector.system, corrector.system.switches
     commit = _commit(corrector, start, 0 * start.tangent)
     current, last, flowed, switchings = replace(start, point=commit.point), None, commit.flows, 0
     yield Switching(current)
+    leaps = 0
     while True:
         metric = current.metric.including(system.difference(current.point, current.metric.origin))
         step = min(step, LONGEST_STEP, longest_step(current, metric, max_parameter_step))
         try:
-            whole, iterations, commit = _take_step(corrector, last, current, metric, step, flowed)
+            whole, iterations, commit = _take_step(corrector, last, current, metric, step, flowed, leaps > 0)
             arc, due = first_switch(corrector, switches, whole) if switches else (whole, None)
-            samples = list(close_in(corrector, arc)) if arc else []
+            samples = list(close_in(corrector, arc, leaps > 0)) if arc else []
         except Rejected as rejection:
             last, step = None, step * RETRY
-            if step < SHORTEST_STEP:
-                raise Stalled(rejection.outside_domain) from None
+            if leaps or step < SHORTEST_STEP:
+                if leaps == len(LEAPS):
+                    raise Stalled(rejection.outside_domain) from None
+                step, leaps = LEAPS[leaps], leaps + 1
             continue
+        leaps = 0
         before, arrived = [current, current, *samples][-2:]
         yield from samples[:-1]
         critical = _critical(before, arrived) if differ(before, arrived) else None
-        if critical and critical.sample is before:
-            yield critical
-        yield from samples[-1:]
-        if switches and due is not None and due.any() and not critical:
-            switchings = 1 if samples else switchings + 1
-            if switchings > MOST_SWITCHINGS:
+        switching = switches and due is not None and due.any() and not critical
+        if switching:
+            assert switches and due is not None
+            yield from samples[-1:]
+            if (switchings := 1 if samples else switchings + 1) > MOST_SWITCHINGS:
                 raise Stalled(outside_domain=False)
             arrived = yield from switch_over(corrector, switches, arrived, due)
         if arrived is not whole.right:
             commit = _commit(corrector, arrived, 0 * arrived.tangent)
         current = replace(arrived, point=commit.point)
-        yield Switching(current)
-        if critical and critical.sample is not before:
-            yield replace(critical, sample=current)
+        if switching:
+            yield Switching(current)
+        elif (
+            critical
+            and _gains_a_mode(critical)
+            and (beyond := weaker_branch(corrector, current, critical.modes[:, 0]))
+        ):
+            chord = system.difference(beyond.point, current.point)
+            onward = replace(
+                current, tangent=chord, rate=beyond.point - current.point, spectrum=beyond.spectrum
+            )
+            yield replace(
+                critical,
+                sample=replace(arrived, spectrum=before.spectrum, onward=onward),
+                after=beyond.unstable,
+            )
+            commit, step = _commit(corrector, beyond, 0 * chord), metric.norm(chord)
+            current = replace(beyond, point=commit.point)
+            yield replace(beyond, onward=current)
+        else:
+            arrived = replace(arrived, onward=current)
+            if critical:
+                yield critical if critical.sample is before else replace(critical, sample=arrived)
+            yield arrived
         corrector.counters.count_step(current.parameter)
         growth = min(
             AIMED_BEND / (whole.bend or TINY),
@@ -87,7 +120,14 @@ def continue_irreversibly(
             0.8 / np.sqrt(commit.error or TINY),
         )
         step = max(step * float(np.clip(growth, RETRY, GROWTH)), min(step * GROWTH, KINK_STEP))
-        last, flowed = whole if arrived is whole.right else None, commit.flows or (flowed and not samples)
+        last, flowed = (
+            whole if current.tangent is whole.right.tangent else None,
+            commit.flows or (flowed and not samples),
+        )
+
+
+def _gains_a_mode(point: Critical) -> bool:
+    return not point.folds and point.after > point.before
 
 
 def _commit(corrector: Corrector, sample: PathPoint, slope: Array) -> Commit:
@@ -96,20 +136,27 @@ def _commit(corrector: Corrector, sample: PathPoint, slope: Array) -> Commit:
 
 
 def _take_step(
-    corrector: Corrector, last: Arc | None, current: PathPoint, metric: Metric, step: float, flowed: bool
+    corrector: Corrector,
+    last: Arc | None,
+    current: PathPoint,
+    metric: Metric,
+    step: float,
+    flowed: bool,
+    leaping: bool,
 ) -> tuple[Arc, int, Commit]:
+    lenient = leaping or step <= KINK_STEP
     for point, normal in _predictions(corrector, last, current, metric, step):
         with suppress(Rejected):
             ahead, iterations = corrector.correct(
                 point, normal, metric, MAX_CORRECTION * step, current.spectrum, False
             )
             arc = Arc(corrector.system, current, ahead, metric)
-            if arc.length == 0 or (step > KINK_STEP and arc.bend > LARGEST_BEND) or min(arc.speeds) <= 0:
+            if arc.length == 0 or (not lenient and arc.bend > LARGEST_BEND) or min(arc.speeds) <= 0:
                 continue
             commit = _commit(corrector, ahead, arc.speeds[1] * ahead.tangent)
             # Elastic unloading is always an equilibrium too, but it is not the way on.
             unloads = flowed and not commit.flows and arc.normal[:-1] @ current.tangent[:-1] < 0
-            if not unloads and (commit.error <= 1 or step <= KINK_STEP):
+            if not unloads and (commit.error <= 1 or lenient):
                 return arc, iterations, commit
     raise Rejected
 

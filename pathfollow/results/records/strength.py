@@ -46,12 +46,11 @@ class Collapse:
     """The highest load. Unless it is `reached`, the load was still rising where the trace ended.
 
     `yielded` names what has yielded by then, the most first. `shares` is how much of the section has, at each of the
-    `places` of rest. The `branch` is not the first if the structure bifurcates on the way.
+    `places` of rest.
     """
 
     parameter: float
     reached: bool
-    branch: int
     values: dict[str, float]
     yielded: list[str]
     places: Array

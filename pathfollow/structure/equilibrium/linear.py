@@ -138,7 +138,9 @@ class LinearTheory:
             return [-each.G * isinstance(each.block.part, Bars) for each in self.rest.block_states]
         settled = np.zeros(self.mesh.total)
         settled[: self.mesh.size] = -self.stiffness.factorize().solve(self.rest.gradient()[: self.mesh.size])
-        return self.geometric(settled)
+        added, one_sided = self.geometric(settled), self.problem.one_sided
+        # Beside a slack bar the prestress may be lost, and only the load keeps the others taut.
+        return None if one_sided and self.released.any() else added
 
     @cached_property
     def _first_order_stiffness(self) -> Symmetric:

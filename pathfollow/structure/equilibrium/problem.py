@@ -137,7 +137,7 @@ class StructureProblem(StructureSystem, Problem):
         ]
 
     def preloaded(self, counters: WorkCounters, load: float = 0.0, direction: int = 1) -> Array:
-        """The state under the constant loads, and then under the others at the factor `load`, or about to grow in a `direction`."""
+        """The state under the constant loads, and the others: at the factor `load`, or about to grow in a `direction`."""
         stages = [(NEITHER, ONLY_CONSTANT, "the constant loads")] if self.is_loaded(CONSTANT) else []
         if stages and (lean := self._lean() * np.sign(load or direction) * ONLY_GROWING).any():
             stages = [
@@ -163,7 +163,7 @@ class StructureProblem(StructureSystem, Problem):
         return point
 
     def _lean(self) -> float:
-        """A small factor on the growing loads. Where weight slackens two crossed braces, it makes the frame lean their way."""
+        """A small factor on the growing loads. Where weight slackens two crossed braces, it picks the lean."""
         if not self.one_sided or self.one_sided.is_contact.all():
             return 0.0
         sizes = [

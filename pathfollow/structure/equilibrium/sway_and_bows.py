@@ -37,13 +37,15 @@ class Directions:
 
     sway: Array
     bows: Array
+    pattern: str = ""
+    """That of the bows, in words."""
 
     def __str__(self) -> str:
         axis = int(np.abs(self.sway).argmax())
         sway = [f"the sway is towards {'+' if self.sway[axis] > 0 else '-'}{'xy'[axis]}"] * bool(
             self.sway.any()
         )
-        words = " and ".join([*sway, *["the bows are as drawn"] * bool(self.bows.any())])
+        words = " and ".join([*sway, *[f"the bows {self.pattern}"] * bool(self.bows.any())])
         return f"Of the directions that were tried, the worst is taken: {words}." if words else ""
 
 
@@ -79,15 +81,17 @@ def worst_directions(meshed: Callable[[Directions], StructureProblem], layout: L
         if "sway" in layout.design
         else [np.zeros(n)]
     )
-    bows = [none]
+    bows = [(none, "")]
     if "bow" in layout.design:
         buckled, bent = _bows(perfect.mesh, modes), _bows(perfect.mesh, [theory.cases[GROWING], *modes])
-        bows = list({each.tobytes(): each for each in (bent + 0.0, buckled + 0.0, 0.0 - buckled)}.values())
+        patterns = [(bent, "add to the bending by the loads"), (buckled, "follow the buckling modes")]
+        patterns.append((-buckled, "follow the buckling modes, reversed"))
+        bows = list({(each[0] + 0.0).tobytes(): each for each in patterns}.values())
     tried: dict[tuple[int, int], tuple[float, float]] = {}
 
     def weakest(choices: list[tuple[int, int]]) -> tuple[int, int]:
         for sway, bow in (each for each in choices if each not in tried and len(choices) > 1):
-            tried[sway, bow] = _strength(meshed(Directions(sways[sway], bows[bow])), reach)
+            tried[sway, bow] = _strength(meshed(Directions(sways[sway], *bows[bow])), reach)
         least = min(tried.get(each, (0, 0))[0] for each in choices)
         return max(
             (each for each in choices if tried.get(each, (0, 0))[0] <= least * (1 + SAME)),
@@ -97,7 +101,7 @@ def worst_directions(meshed: Callable[[Directions], StructureProblem], layout: L
     sway, _ = weakest([(k, 0) for k in range(len(sways))])
     _, bow = weakest([(sway, k) for k in range(len(bows))])
     sway, _ = weakest([(k, bow) for k in range(len(sways))])
-    return Directions(sways[sway], bows[bow])
+    return Directions(sways[sway], *bows[bow])
 
 
 def _bows(mesh: Mesh, motions: list[Array]) -> Array:
@@ -150,8 +154,16 @@ def _strength(problem: StructureProblem, reach: float) -> tuple[float, float]:
     except SolveError:
         return 0.0, 0.0
     branch, span = TracedBranch(corrector, start), (-reach, reach * (1 if problem.history else 0.9))
-    record(branch, continue_path(corrector, start[-1]), _UntilItFails(span, stop_after=1, problem=problem))
+    record(
+        branch,
+        continue_path(corrector, start[-1]),
+        _UntilItFails(span, stop_after=None if problem.history else 1, problem=problem),
+    )
     if branch.end == "interrupted":
         raise KeyboardInterrupt
-    highest = branch.samples[branch.first_critical] if branch.points else peak(branch)
+    highest = (
+        branch.samples[branch.first_critical]
+        if branch.points and not problem.history
+        else peak(branch, stable=True)
+    )
     return highest.parameter, problem.deformation(highest.point)[1]

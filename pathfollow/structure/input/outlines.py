@@ -14,6 +14,7 @@ from pathfollow.structure.input.sections import FILLET_AREA, FILLET_CENTROID, SH
 
 NAMES = list(SHAPES)
 _PAIR = np.array([-1, 1]) / 12**0.5  # Gauss's two points in a unit strip, which keep its second moment
+CORE = 0.04  # of a web's depth
 Sizes = Mapping[str, Array]
 
 
@@ -33,22 +34,24 @@ def _strips(count: int) -> Array:
     return ((np.arange(count)[:, None] + 0.5 + _PAIR) / count).ravel() if count else np.array([0.5])
 
 
-def _plate(
-    y: tuple[Array, Array], z: tuple[Array, Array], across: int, up: int, staggered: bool = False
-) -> list[Array]:
-    """The y, z and area of its fibres. If `staggered`, they take the two levels of one strip in turn."""
+def _plate(y: tuple[Array, Array], z: tuple[Array, Array], across: int, up: int) -> list[Array]:
+    """The y, z and area of its fibres, for so many strips each way."""
     u, v = (each.ravel() for each in np.meshgrid(_strips(across), _strips(up), indexing="ij"))
-    if staggered:
-        u, v = _strips(across), np.tile(_strips(1), across)
     area = np.abs((y[1] - y[0]) * (z[1] - z[0])) * np.ones(len(u)) / len(u)
     return [y[0] + (y[1] - y[0]) * u, z[0] + (z[1] - z[0]) * v, area]
+
+
+def _web(y: tuple[Array, Array], top: Array, across: int, up: int) -> list[Array]:
+    """From the axis up. A thin layer on the axis stays elastic in a hinge, which would otherwise have no axial stiffness."""
+    core, rest = _plate(y, (-CORE * top, CORE * top), across, 0), _plate(y, (CORE * top, top), across, up)
+    return [np.hstack(pair) for pair in zip([*core[:2], core[2] / 2], rest, strict=True)]
 
 
 def _quarter(shape: str, s: Sizes, space: bool) -> Iterator[list[Array]]:
     """The fibres of a doubly symmetric shape where y and z are positive, with their residual stress."""
     b, h, tf, tw, zero = s["b"] / 2, s["h"] / 2, s["tf"], s["tw"], 0 * s["b"]
     if shape == "rectangle":
-        yield [*(fibres := _plate((zero, b), (zero, h), 2 * space, 3 if space else 6)), 0 * fibres[0]]
+        yield [*(fibres := _web((zero, b), h, 2 * space, 3 if space else 6)), 0 * fibres[0]]
     elif shape in ("circle", "tube"):
         outer, inner = s["d"] / 2, s["d"] / 2 - s["t"] if shape == "tube" else zero
         radius, angle, area = _plate((inner, outer), (zero, zero + np.pi / 2), 1 + (shape == "circle"), 3)
@@ -58,16 +61,16 @@ def _quarter(shape: str, s: Sizes, space: bool) -> Iterator[list[Array]]:
         y, z, area = _plate((b - tw, b), (h - tf, h), 0, 1)
         yield [y, z, area * (1 - lost), 0 * y]
         for fibres in (
-            _plate((zero, b - tw), (h - tf, h), 2 * space, 1, space),
-            _plate((b - tw, b), (zero, h - tf), 0, 4),
+            _plate((zero, b - tw), (h - tf, h), 2 * space, 1),
+            _web((b - tw, b), h - tf, 0, 3),
         ):
             yield [*fibres, 0 * fibres[0]]
     else:
         wide = space or bool(s["residual"].any())
-        y, z, area = _plate((zero, b), (h - tf, h), 3 * wide, 1, wide)
+        y, z, area = _plate((zero, b), (h - tf, h), 3 * wide, 1)
         yield [y, z, area, s["residual"] * (1 - 2 * y / b)]
-        y, z, area = _plate((zero, tw / 2), (zero, h - tf), 0, 4)
-        yield [y * 2 / 3**0.5, z, area, s["residual"] * (2 * z / (h - tf) - 1)]
+        y, z, area = _web((zero, tw / 2), h - tf, 0, 3)
+        yield [y, z, area, s["residual"] * (2 * np.maximum(z / (h - tf), CORE / 2) - 1)]
         if s["r"].any():
             yield [
                 tw / 2 + FILLET_CENTROID * s["r"],
@@ -82,12 +85,10 @@ def _whole(shape: str, s: Sizes, space: bool) -> list[Array]:
     if shape == "tee":
         plates = [
             _plate((-b / 2, b / 2), (-tf, 0 * tf), 4 * space, 2 if space else 4),
-            _plate((-tw / 2, tw / 2), (-h, -tf), space, 8),
+            _plate((-tw / 2, tw / 2), (-h, -tf), 2 * space, 8),
         ]
     elif shape == "channel":
-        plates = [
-            _plate((0 * b, b), (side * (h / 2 - tf), side * h / 2), 5 * space, 1, space) for side in (-1, 1)
-        ]
+        plates = [_plate((0 * b, b), (side * (h / 2 - tf), side * h / 2), 5 * space, 1) for side in (-1, 1)]
         plates.append(_plate((0 * b, tw), (tf - h / 2, h / 2 - tf), space, 8))
     else:
         y, z, area, residual = (np.hstack(each) for each in zip(*_quarter(shape, s, space), strict=True))

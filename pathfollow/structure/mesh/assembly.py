@@ -171,7 +171,7 @@ class YieldingState(BlockState):
 
 
 class State:
-    """All the elements, at given values of every freedom and of the carried strains. Unless it `yields`, they are elastic."""
+    """All the elements, at given values of every freedom and of the carried strains; elastic unless it `yields`."""
 
     def __init__(
         self, assembly: Assembly, freedoms: Array, carried: Array, mesh_data: MeshData, yields: bool = False

@@ -35,7 +35,7 @@ def strength_warnings(stresses: Stresses) -> Iterator[str]:
         for wall, ratios, limits in _walls(own, np.maximum(-beams.force[0][rows], 0)):
             if (ratios / limits)[worst := int(np.argmax(ratios / limits))] > 1:
                 yield (
-                    f"sections.{name}: its {wall} is {ratios[worst]:.3g} times as wide as it is thick, where Eurocode 3 allows "
+                    f"sections.{name}: its {wall} is {ratios[worst]:.3g} times as wide as thick, where Eurocode 3 allows "
                     f"{limits[worst]:.3g} for {'a plastic hinge' if own['plastic'][0] else 'first yield'}. It may buckle "
                     "locally under less load, which a beam does not model. Thicken it, or model it with shells."
                 )

@@ -140,6 +140,14 @@ def test_zieglers_pendulum_drawn_with_rigid_parts_and_point_masses():
     assert pf.buckle(model).factors == approx([3.5 - 2**0.5], rel=1e-6)
 
 
+def test_a_divergence_is_located_beside_a_rigid_body():
+    model = pf.load("beck-column").with_parameters(follower=0.2)
+    model = replace(model, nodes={**model.nodes, "arm": [0.1, 1]}, rigid=[{"nodes": ["head", "arm"]}])
+    diagram = pf.trace(model, range=[0, 4])
+    assert diagram.critical.parameter == approx(np.arccos(-0.25) ** 2, rel=3e-4)
+    assert not diagram.warnings
+
+
 def test_a_pressure_on_a_plate_with_a_free_edge_turns_with_it():
     """It bends as the strip does under a following line load."""
     section = {"E": 12e6, "nu": 0, "thickness": 0.01, "density": 1}
