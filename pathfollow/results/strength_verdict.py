@@ -88,6 +88,8 @@ def strength_verdict(diagram: "Diagram") -> list[str]:
         for each in limits
     ]
     notes = [diagram.imperfection or ""]
+    if diagram.first_yield and diagram.first_yield.without_residual:
+        notes.append("First yield does not count the residual stresses. The collapse load does.")
     if not collapse:
         notes.append(
             "Beyond first yield all this is elastic. For the collapse load, add plastic = true to the sections."

@@ -68,7 +68,8 @@ def _first_yield(problem: StructureProblem, found: ContinuationRun) -> tuple[Fir
             load, point, where = _reaching(
                 problem, branch.corrector, Arc(problem, left, right), before, after
             )
-            return FirstYield(load, where.where, where.at), point
+            residual = any(each.get("residual") for each in problem.mesh.layout.tables["sections"].values())
+            return FirstYield(load, where.where, where.at, without_residual=residual or None), point
         before = after
     return None, samples[-1].point
 

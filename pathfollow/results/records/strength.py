@@ -25,12 +25,16 @@ class Stress:
 
 @dataclass(frozen=True)
 class FirstYield:
-    """The load at which the stress first reaches fy; or the start, if it is `already` there."""
+    """The load at which the stress first reaches fy; or the start, if it is `already` there.
+
+    That stress is the loads' alone. `without_residual` says that the model has residual stresses, which yield sooner.
+    """
 
     parameter: float
     where: str
     at: float | None = None
     already: bool | None = None
+    without_residual: bool | None = None
 
     @property
     def place(self) -> str:
