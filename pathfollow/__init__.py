@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pathfollow.analysis.compare import compare as compare
     from pathfollow.analysis.equilibria import equilibria as equilibria
     from pathfollow.analysis.locus import locus as locus
+    from pathfollow.analysis.run import run as run
     from pathfollow.analysis.sensitivity import sensitivity as sensitivity
     from pathfollow.analysis.show import show as show
     from pathfollow.analysis.simulate import simulate as simulate
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from pathfollow.results.fixed_points import Equilibria as Equilibria
     from pathfollow.results.history import History as History
     from pathfollow.results.imperfections import Sensitivity as Sensitivity
+    from pathfollow.results.job import Job as Job
     from pathfollow.results.outline import Outline as Outline
     from pathfollow.results.statics import Statics as Statics
     from pathfollow.results.sweeps import Sweep as Sweep
@@ -61,6 +63,8 @@ _HOMES = {
     "compare": "analysis.compare",
     "combine": "analysis.combine",
     "Combinations": "results.combinations",
+    "run": "analysis.run",
+    "Job": "results.job",
     "show": "analysis.show",
     "Diagram": "results.diagram",
     "Buckling": "results.buckling",

@@ -84,6 +84,13 @@ def combine(**given: Any) -> None:
     run(pf.combine, stepping=True, **given)
 
 
+@commands.command("run")
+@options.model_and_output
+def run_deck(**given: Any) -> None:
+    """Do what each step of an Abaqus or CalculiX deck asks."""
+    run(pf.run, stepping=True, **given)
+
+
 @commands.command()
 @options.repeated("--box", read=options.lists, metavar="NAME=LOW,HIGH", help="Where to search.")
 @options.model_and_output

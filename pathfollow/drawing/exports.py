@@ -13,6 +13,7 @@ from pathfollow.drawing.poses import diagram_of, poses_of
 from pathfollow.drawing.strength import face_stresses, line_stresses
 from pathfollow.drawing.structure import draw_shape, magnification, on_page
 from pathfollow.drawing.style import VERMILION, new_figure, panels
+from pathfollow.results.job import Job
 from pathfollow.results.records.sketch import Sketch
 from pathfollow.results.result import Result
 from pathfollow.results.statics import Statics
@@ -70,6 +71,9 @@ def animation(result: Result) -> Iterator[tuple[str, bytes]]:
 
 def paraview(result: Result) -> Iterator[tuple[str, bytes]]:
     """One grid with every named shape as a vector field, and a numbered series for each branch."""
+    for step in result.steps if isinstance(result, Job) else ():
+        if step.result:
+            yield from ((f"run-step{step.number}-{name}", grid) for name, grid in paraview(step.result))
     diagram = diagram_of(result)
     sketch = getattr(diagram or result, "sketch", None)
     if sketch is None:

@@ -10,7 +10,23 @@ from pathfollow.drawing import dynamics, imperfections, linear, statics, strengt
 from pathfollow.drawing.diagram import diagram_figures, locus_figures
 from pathfollow.drawing.paths import plot_paths
 from pathfollow.drawing.style import new_axes
+from pathfollow.results.job import Job
 from pathfollow.results.result import Result
+
+
+def _draw_job(job: Job, ax: Axes) -> None:
+    for result in [step.result for step in job.steps if step.result][-1:]:
+        plot(result, ax)
+
+
+def _job_figures(job: Job) -> dict[str, Figure | None]:
+    return {
+        f"step{step.number}-{name}": figure
+        for step in job.steps
+        if step.result
+        for name, figure in figures(step.result).items()
+    }
+
 
 # By analysis: how to draw the main figure on given axes, and how to make all the figures.
 _FIGURES: dict[str, tuple[Callable[[Any, Axes], object], Callable[[Any], dict[str, Figure | None]]]] = {
@@ -24,6 +40,7 @@ _FIGURES: dict[str, tuple[Callable[[Any, Axes], object], Callable[[Any], dict[st
     "sweep": (imperfections.draw_sweep, imperfections.sweep_figures),
     "sensitivity": (imperfections.draw_sensitivity, imperfections.sensitivity_figures),
     "combine": (strength.draw_combinations, strength.combination_figures),
+    "run": (_draw_job, _job_figures),
     "show": (linear.draw_outline, linear.outline_figures),
 }
 

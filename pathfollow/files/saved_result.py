@@ -16,6 +16,7 @@ from pathfollow.results.diagram import Diagram, Locus
 from pathfollow.results.fixed_points import Equilibria
 from pathfollow.results.history import History
 from pathfollow.results.imperfections import Sensitivity
+from pathfollow.results.job import Job
 from pathfollow.results.outline import Outline
 from pathfollow.results.result import FORMAT, Result
 from pathfollow.results.statics import Statics
@@ -35,6 +36,7 @@ RESULTS = {
         Sweep,
         Outline,
         Combinations,
+        Job,
     )
 }
 

@@ -50,6 +50,15 @@ Purpose = Literal["path", "buckling", "linear", "nonlinear"]
 
 
 @dataclass(frozen=True)
+class Request:
+    """One step of a deck. `read` gives the name of its analysis, that in words, its settings, and the step's tables."""
+
+    number: int
+    procedure: str
+    read: Callable[[], tuple[str, str, dict[str, Any], dict[str, Any]]]
+
+
+@dataclass(frozen=True)
 class Reading:
     """What the reader of another program's file adds to a model's tables.
 
@@ -60,6 +69,7 @@ class Reading:
     notes: tuple[str, ...] = ()
     caseless: bool = False
     tables_for: Callable[[Purpose], dict[str, Any] | None] | None = None
+    requests: Callable[[], list[Request]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -103,7 +113,7 @@ class Model(ABC):
     def __getstate__(self) -> dict[str, Any]:
         """A worker process gets the tables, and none of what was compiled from them."""
         state = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return state | {"_reading": replace(self._reading, tables_for=None)}
+        return state | {"_reading": replace(self._reading, tables_for=None, requests=None)}
 
     @classmethod
     def _keys(cls) -> list[Field[Any]]:

@@ -34,7 +34,7 @@ def test_every_ready_model_runs_without_a_warning(name):
         ("buckle", "stepped-column", ["buckle"]),
         ("buckle", "three-links-drawn", ["buckle"]),
         ("static", "pitched-roof-shed", ["static"]),
-        ("static", "star-dome", ["static"]),
+        ("static", "star-dome", ["static", "static-stress"]),
         ("compare", "williams-toggle", ["compare"]),
         ("show", "portal-frame", ["show"]),
         ("show", "two-links", ["show"]),

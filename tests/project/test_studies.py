@@ -66,6 +66,13 @@ def check_cylinder(rows):
     ]
 
 
+def check_column_curve(rows):
+    """Eurocode 3's curve c was fitted to such columns with residual stresses."""
+    for _, plain, stressed, code in rows:
+        assert stressed == approx(code, rel=0.07)
+        assert stressed < plain
+
+
 def check_another_library(rows):
     """Richardson's extrapolation reaches the published 6.8081."""
     assert (4 * rows[2][1] - rows[1][1]) / 3 == approx(6.8081, rel=1e-4)

@@ -6,7 +6,6 @@ away leaves its reaction behind.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,12 +14,15 @@ import numpy as np
 from pathfollow.analysis.driver.guard import analysing
 from pathfollow.analysis.driver.settings import NO_RANGE
 from pathfollow.continuation.core.corrector import WorkCounters
-from pathfollow.files.abaqus.mesh import Element, Mesh
-from pathfollow.files.abaqus.steps import LOADS, Actions, Amounts, Stage
+from pathfollow.files.abaqus.amounts import LOADS, Amounts
+from pathfollow.files.abaqus.loads import load_tables
+from pathfollow.files.abaqus.members import Members
+from pathfollow.files.abaqus.steps import Actions, Stage
+from pathfollow.files.abaqus.ties import Freedom
 from pathfollow.files.faces import CENTRE_WEIGHTS
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.quantities import by_node
-from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
+from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.forces import Equilibrium
 
@@ -29,20 +31,17 @@ HALVINGS = 2  # of the mesh that such a state is solved on; a straight beam need
 
 @dataclass(frozen=True)
 class Body:
-    """A deck without its steps. `tables` are those of its nodes, sections and members.
-
-    `pieces` names the members or faces of an element, and `mass` is its mass per length or area.
-    `centres` gives, for each node that was added at the centre of a face, the face's own nodes.
-    """
+    """A deck without its steps. `tables` are those of its nodes, sections, members and ties; `idle` freedoms are held."""
 
     tables: dict[str, Any]
-    mesh: Mesh
-    plane: bool
-    centres: dict[str, list[str]]
-    pieces: Callable[[Element], dict[str, Any]]
-    mass: Callable[[Element], float]
+    members: Members
+    idle: list[Freedom]
 
-    def action_tables(self, stage: Stage, perturbs: bool, nonlinear: bool) -> dict[str, Any]:
+    @property
+    def plane(self) -> bool:
+        return self.members.plane
+
+    def action_tables(self, stage: Stage, perturbs: bool, nonlinear: bool, follow: bool) -> dict[str, Any]:
         held, movements = stage.base["BOUNDARY"], dict(stage.movements)
         constant: Actions = {kind: defaultdict(float, stage.base[kind]) for kind in LOADS}
         growing: Actions = {kind: defaultdict(float, stage.loads[kind]) for kind in LOADS}
@@ -62,8 +61,11 @@ class Body:
                     loads["CLOAD"][key] += reactions[key]
                 parts.clear()
                 parts |= {key: moves.get(key, 0.0) for key in stage.for_modes}
-        preloads = [{**load, "constant": True} for load in self._loads(constant)]
-        return {"supports": self._supports(start, movements), "loads": preloads + self._loads(growing)}
+        preloads = [{**load, "constant": True} for load in load_tables(constant, self.members, follow)]
+        return {
+            "supports": self._supports(start, movements),
+            "loads": preloads + load_tables(growing, self.members, follow),
+        }
 
     def _solved(self, held: Amounts, loads: Actions, nonlinear: bool) -> tuple[Amounts, Amounts]:
         """The displacements and the reactions under these movements and loads."""
@@ -72,7 +74,7 @@ class Body:
         tables: dict[str, Any] = {
             **self.tables,
             "supports": self._supports({}, held),
-            "loads": self._loads(loads),
+            "loads": load_tables(loads, self.members, False),
         }
         model = Structure(**tables)
         with analysing(model):
@@ -96,8 +98,11 @@ class Body:
         return moves, {key: x for key, x in reactions.items() if key[1] < 6}
 
     def _supports(self, constant: Amounts, growing: Amounts) -> dict[str, dict[str, Any]]:
-        parts = {key: np.array([constant.get(key, 0.0), x]) for key, x in growing.items()}
-        for centre, nodes in self.centres.items():
+        parts = {
+            key: np.array([constant.get(key, 0.0), x])
+            for key, x in {**dict.fromkeys(self.idle, 0.0), **growing}.items()
+        }
+        for centre, nodes in self.members.centres.items():
             # A freedom that is held all round a face is held across it, as its shape functions interpolate it.
             for freedom in (k for k in range(6) if all((node, k) in parts for node in nodes)):
                 parts[centre, freedom] = CENTRE_WEIGHTS @ np.array([parts[node, freedom] for node in nodes])
@@ -107,18 +112,3 @@ class Body:
             if node in self.tables["nodes"] and (not self.plane or word in DISPLACEMENTS[2]):
                 supports[node][word] = both.tolist() if both[0] else float(both[1])
         return dict(supports)
-
-    def _loads(self, actions: Actions) -> list[dict[str, Any]]:
-        nodal: dict[tuple[str, float], list[str]] = defaultdict(list)
-        for (node, freedom), force in actions["CLOAD"].items():
-            if force:
-                nodal[FORCES[3][freedom], force].append(node)
-        spread: dict[tuple[str, str, float], list[Any]] = defaultdict(list)
-        for (label, axis, kind), amount in actions["DLOAD"].items():
-            element = self.mesh.elements[label]
-            if amount and element.family != "springs" and not (self.plane and axis == 2):
-                ((key, parts),) = self.pieces(element).items()
-                size = float(amount * (self.mass(element) if kind == "GRAV" else 1))
-                spread[key, f"q{'xyz'[axis]}", size] += parts
-        loads: list[dict[str, Any]] = [{"node": nodes, word: force} for (word, force), nodes in nodal.items()]
-        return loads + [{key: parts, word: size} for (key, word, size), parts in spread.items()]

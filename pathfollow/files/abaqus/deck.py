@@ -1,24 +1,37 @@
 """A deck as cards: each a keyword with its parameters and its rows of data."""
 
 import math
+import re
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pathfollow.errors import InputError, located
 from pathfollow.files.text import MAX_BYTES, read_text
+from pathfollow.results.records.text import series
 
 MAX_INCLUDES, MAX_DEPTH = 1000, 10
+MOST_CAUSES, MOST_PLACES = 40, 3
+UNSUPPORTED = "is not supported, and leaving it out would change the answer. Remove it if that is meant."
+_PLACED = re.compile(r"((?:[^:*]+, )?line \d+): (?=\*)")
 
 
-@dataclass
+@dataclass(eq=False)
 class Card:
-    """The keyword and the parameters' names are in capitals, with no spaces."""
+    """The keyword and the parameters' names are in capitals, with no spaces.
+
+    A card within a `part` is read once for each instance, whose name and a point are then its `scope`.
+    `options` are the cards after it that belong to it.
+    """
 
     keyword: str
     parameters: dict[str, str]
     place: str
     rows: list[list[str]] = field(default_factory=list)
+    part: str = ""
+    scope: str = ""
+    options: list["Card"] = field(default_factory=list)
 
     def name(self, parameter: str, default: str | None = None) -> str:
         if parameter not in self.parameters and default is None:
@@ -26,12 +39,21 @@ class Card:
         return self.parameters.get(parameter, default or "").upper()
 
     def allow(self, known: Collection[str]) -> None:
-        """Any other parameter may change the answer, unless it is zero."""
+        """Any other parameter may change the answer."""
         for parameter, value in self.parameters.items():
-            if parameter not in known and not (
-                parameter.startswith("OFFSET") and value[:1] in "+-.0" and not number(value)
-            ):
+            if parameter not in known:
                 raise unsupported(f"{parameter}={value}" if value else parameter)
+
+    def word(self, parameter: str, default: str = "") -> str:
+        """A value that is one of a few words, whose spaces do not count."""
+        return "".join(self.name(parameter, default).split())
+
+    def option(self, keyword: str) -> "Card | None":
+        return next((card for card in reversed(self.options) if card.keyword == keyword), None)
+
+    def padded(self, row: int, count: int) -> list[float]:
+        """So many numbers, with zeros for those that are left out."""
+        return [*self.numbers(row, 0), *[0.0] * count][:count]
 
     def numbers(self, row: int, least: int) -> list[float]:
         values = [number(cell) for cell in self.rows[row]] if row < len(self.rows) else []
@@ -41,20 +63,70 @@ class Card:
 
 
 def unsupported(what: str) -> InputError:
-    return InputError(
-        f"{what} is not supported, and leaving it out would change the answer. Remove it if that is meant."
-    )
+    return InputError(f"{what} {UNSUPPORTED}")
+
+
+class Refusals:
+    """All that stands in the way, so that one message can list it. A cause is named once, with its places."""
+
+    def __init__(self) -> None:
+        self.places: dict[str, dict[str, None]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.places)
+
+    @contextmanager
+    def at(self, card: Card) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            line, _, keyword = card.place.partition(": *")
+            cause = str(error) if _PLACED.match(str(error)) else f"*{keyword}: {error}"
+            if placed := _PLACED.match(cause):  # it lies in another card, to which this one refers
+                line, cause = placed[1], cause[placed.end() :]
+            self.places.setdefault(cause, {})[line] = None
+
+    def include(self, other: "Refusals") -> None:
+        for cause, places in other.places.items():
+            self.places.setdefault(cause, {}).update(places)
+
+    def __str__(self) -> str:
+        lines = [f"{series(list(places), MOST_PLACES)}: {cause}" for cause, places in self.places.items()]
+        if len(lines) == 1:
+            return lines[0]
+        listed = "".join(
+            f"\n  {line.replace(UNSUPPORTED, 'is not supported.')}" for line in lines[:MOST_CAUSES]
+        )
+        more = f"\n  and {len(lines) - MOST_CAUSES} more." * (len(lines) > MOST_CAUSES)
+        advice = "\nTo leave out what is not supported would change the answer. Remove it if that is meant."
+        return f"{len(lines)} things stand in the way:{listed}{more}{advice * any(UNSUPPORTED in x for x in lines)}"
+
+    def check(self) -> None:
+        if self:
+            raise InputError(str(self))
 
 
 def number(cell: str) -> float:
     """Fortran's 1.d0 is allowed, and an empty cell is zero."""
     try:
-        value = float(cell.lower().replace("d", "e").replace("−", "-") or 0)
+        value = float(cell)
     except ValueError:
-        value = math.nan
+        value = _as_fortran(cell)
     if not math.isfinite(value):
         raise InputError(f"'{cell}' is not a number. Mend it, and separate values with commas.")
     return value
+
+
+def _as_fortran(cell: str) -> float:
+    try:
+        return float(cell.lower().replace("d", "e").replace("−", "-") or 0)
+    except ValueError:
+        return math.nan
+
+
+def label(cell: str) -> str:
+    """That of a node or an element."""
+    return cell if cell.isascii() and cell.isdigit() and cell[0] != "0" else str(whole(cell))
 
 
 def whole(cell: str) -> int:
@@ -68,20 +140,21 @@ def read_cards(path: Path) -> list[Card]:
     for place, line in _lines(path, (), [], path.parent):
         if line.startswith("*"):
             cards.append(_card(line, place))
-        elif not cards:
+        elif cards:
+            cells = [cell.strip() for cell in line.replace('"', "").split(",")]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                cards[-1].rows.append(cells)
+        elif line[0].isdigit():  # words there are a title or a mesher's note, which CalculiX passes over
             raise InputError(
                 f"{place}: a deck begins with a keyword, such as *NODE. Put ** before a comment."
             )
-        else:
-            cells = [cell.strip().strip('"') for cell in line.split(",")]
-            cards[-1].rows.append(cells[: max((n for n, cell in enumerate(cells, 1) if cell), default=0)])
-    for card in cards:
-        card.rows = [row for row in card.rows if row]
     return cards
 
 
 def _card(line: str, place: str) -> Card:
-    keyword, *parts = line[1:].split(",")
+    keyword, *parts = re.sub(r"^([^,=]+?)\s+(\w+\s*=)", r"\1,\2", line[1:]).split(",")  # a comma left out
     pairs = (part.partition("=") for part in parts if part.strip())
     parameters = {"".join(name.upper().split()): value.strip().strip('"') for name, _, value in pairs}
     return Card(

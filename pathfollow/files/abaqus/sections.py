@@ -1,106 +1,143 @@
-"""A deck's materials and sections, as the tables of a structure. Its 1-axis is our local y."""
+"""A deck's sections, as the tables of a structure."""
 
-from math import pi
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from pathfollow.arrays import Array
-from pathfollow.errors import InputError, unknown
+from pathfollow.errors import InputError
+from pathfollow.files.abaqus.axes import Orientations, orientation
+from pathfollow.files.abaqus.beam_sections import Profile, profile
 from pathfollow.files.abaqus.deck import Card, number, unsupported
 from pathfollow.files.abaqus.dialect import Dialect
+from pathfollow.files.abaqus.materials import Material, Materials
 from pathfollow.files.abaqus.mesh import Element
 
-Materials = dict[str, dict[str, float]]
 FAMILIES = {
     "SOLIDSECTION": "bars",
     "BEAMSECTION": "beams",
     "BEAMGENERALSECTION": "beams",
     "SHELLSECTION": "shells",
+    "SHELLGENERALSECTION": "shells",
+    "MEMBRANESECTION": "shells",
     "SPRING": "springs",
+    "GAP": "gaps",
+    "MASS": "masses",
+    "DASHPOT": "inert",
+    "ROTARYINERTIA": "inert",
 }
-# Abaqus's defaults.
-SHEAR_FACTORS = {"RECT": 0.85, "CIRC": 0.89, "PIPE": 0.53, "BOX": 0.44, "I": 0.44, "GENERAL": 1.0}
-PARAMETERS = ("ELSET", "MATERIAL", "SECTION", "TEMPERATURE", "POISSON", "DENSITY", "CONTROLS")
+PARAMETERS = (
+    "ELSET", "MATERIAL", "TEMPERATURE", "POISSON", "DENSITY", "CONTROLS", "SECTIONINTEGRATION", "ORIENTATION",
+    "LUMPED", "ROTARYINERTIA", "ZERO",
+)  # fmt: skip
+OWN_PARAMETERS = {
+    "bars": (),
+    "beams": ("SECTION", "OFFSET1", "OFFSET2"),
+    "shells": ("OFFSET", "COMPOSITE", "SYMMETRIC", "LAYUP", "NODALTHICKNESS"),
+}
 
 
-def read_material(card: Card, material: dict[str, float]) -> None:
-    if card.name("TYPE", "ISO")[:3] != "ISO" or len(card.rows) > 1:
-        raise unsupported("a material that is not isotropic, or that varies with temperature,")
-    if card.keyword == "DENSITY":
-        material["density"] = card.numbers(0, 1)[0]
-    else:
-        material["E"], material["nu"] = [*card.numbers(0, 1), 0.0][:2]
+@dataclass
+class Section:
+    """`size` is its area, or a shell's thickness, and `plies` are the materials of its layers.
 
+    A shell's middle lies above its nodes by `offset` times its thickness. Its layers' angles start from an `orientation`.
+    """
 
-def section_table(card: Card, element: Element, materials: Materials, dialect: Dialect) -> dict[str, Any]:
-    if FAMILIES[card.keyword] != element.family:
-        raise InputError(f"it does not suit the {element.type} elements of its set. Mend the set.")
-    card.allow((*PARAMETERS, "SECTIONINTEGRATION"))
-    if card.keyword == "BEAMGENERALSECTION" and "MATERIAL" not in card.parameters:
-        E, G = card.numbers(2, 2)[:2]
-        material = {
-            "E": E,
-            "G": G,
-            **({"density": number(card.parameters["DENSITY"])} if "DENSITY" in card.parameters else {}),
-        }
-    elif (name := card.name("MATERIAL")) not in materials:
-        raise unknown("material", name, materials)
-    elif "E" not in (material := materials[name]):
-        raise InputError(f"the material {name} has no *ELASTIC. Add it.")
-    if element.family == "bars":
-        return {**material, "A": [*card.numbers(0, 0), 1.0][0]}
-    if element.family == "shells":
-        return {**material, "thickness": card.numbers(0, 1)[0]}
-    shape = card.name("SECTION", "GENERAL")
-    keys, area = profile(card, dialect, "OS" in element.type)
-    if is_plane(element) and "Iy" in keys:
-        keys = {"A": area, "I": keys["Iy"]}
-    return {
-        **material,
-        **keys,
-        **({} if element.type[:3] in ("B23", "B33") else {"As": SHEAR_FACTORS[shape] * area}),
-    }
+    table: dict[str, Any]
+    size: float
+    density: float | None
+    expands: bool
+    profile: Profile | None = None
+    plies: dict[str, dict[str, float]] = field(default_factory=dict)
+    offset: float = 0.0
+    orientation: Card | None = None
 
 
 def is_plane(element: Element) -> bool:
     return element.type.startswith(("T2", "B2", "PIPE2"))
 
 
-def profile(card: Card, dialect: Dialect, warps: bool = False) -> tuple[dict[str, Any], float]:
-    """The section's keys, and its area."""
-    shape = card.name("SECTION", "GENERAL")
-    if shape == "RECT":
-        b, h = card.numbers(0, 2)[:2]
-        return {"shape": "rectangle", "b": b, "h": h}, b * h
-    if shape == "CIRC" and len({*(sizes := card.numbers(0, 1))}) == 1:
-        diameter = len(sizes) > 1 or dialect.is_calculix(
-            card, "CIRC's number is the radius", "it is the diameter"
+def read_section(
+    card: Card, element: Element, materials: Materials, known: Orientations, dialect: Dialect
+) -> Section:
+    card.allow((*PARAMETERS, *OWN_PARAMETERS[element.family]))
+    if element.family == "shells":
+        return _shell(card, materials, known)
+    if card.keyword == "BEAMGENERALSECTION" and "MATERIAL" not in card.parameters:
+        E, G, alpha = [*card.numbers(2, 2), 0.0][:3]
+        material = Material({"E": E, "G": G}, {"alpha": alpha} if alpha else {})
+        material.others |= (
+            {"density": number(card.parameters["DENSITY"])} if "DENSITY" in card.parameters else {}
         )
-        d = sizes[0] * (1 if diameter else 2)
-        return {"shape": "circle", "d": d}, pi * d * d / 4
-    if shape == "PIPE":
-        r, t = card.numbers(0, 2)[:2]
-        return {"shape": "tube", "d": 2 * r, "t": t}, pi * t * (2 * r - t)
-    if shape == "BOX" and (sizes := card.numbers(0, 6))[2:4] == sizes[4:6]:
-        b, h, tw, tf = sizes[:4]
-        return {"shape": "box", "b": b, "h": h, "tf": tf, "tw": tw}, b * h - (b - 2 * tw) * (h - 2 * tf)
-    if shape == "I":
-        origin, h, b, other_b, tf, other_tf, tw = card.numbers(0, 7)[:7]
-        if np.allclose([2 * origin, b, tf], [h, other_b, other_tf], rtol=1e-4, atol=0):
-            keys = {"shape": "I", "b": b, "h": h, "tf": tf, "tw": tw, **({} if warps else {"Cw": 0})}
-            return keys, 2 * b * tf + (h - 2 * tf) * tw
-    if shape == "GENERAL":
-        area, I11, I12, I22, J, _, warping = [*card.numbers(0, 2), 0, 0, 0, 0, 0][:7]
-        if not I12:
-            return {"A": area, "Iy": I11, "Iz": I22, "J": J, "Cw": warping if warps else 0}, area
-    raise unsupported(
-        f"SECTION={shape}" + ", unless doubly symmetric and centred," * (shape in SHEAR_FACTORS)
+    elif not (material := materials[card.name("MATERIAL")]).is_isotropic:
+        raise unsupported(f"a material that is not isotropic, in {element.family},")
+    table, density, expands = _isotropic(material), material.others.get("density"), "alpha" in material.others
+    if element.family == "bars":
+        return Section({**table, "A": (area := [*card.numbers(0, 0), 1.0][0])}, area, density, expands)
+    found = profile(card, element.type, is_plane(element), dialect)
+    if material.strength and "shape" not in found.keys:
+        raise unsupported(f"*PLASTIC in this SECTION={card.name('SECTION', 'GENERAL')}")
+    table |= found.keys
+    if (
+        (shear := card.option("TRANSVERSESHEARSTIFFNESS"))
+        and "As" in table
+        and (given := shear.numbers(0, 1))[0]
+    ):
+        G = table.get("G") or table["E"] / (2 + 2 * table["nu"])
+        along_2, along_1 = given[0], [*given, 0][1] or given[0]
+        table |= {"As": along_2 / G} if is_plane(element) else {"Az": along_2 / G, "Ay": along_1 / G}
+    return Section(table, found.area, density, expands, found)
+
+
+def _isotropic(material: Material) -> dict[str, Any]:
+    return {**material.elastic, **material.others, **material.strength}
+
+
+def _shell(card: Card, materials: Materials, known: Orientations) -> Section:
+    if card.options:
+        raise unsupported(f"{card.options[0].place.partition(': ')[2]} in a shell")
+    word = card.name("OFFSET", "0")
+    offset = -({"SPOS": 0.5, "SNEG": -0.5}.get(word) or number(word))
+    rows = (
+        card.rows
+        if "COMPOSITE" in card.parameters
+        else [[str(card.numbers(0, 1)[0]), "", card.name("MATERIAL")]]
     )
+    if not rows or min(map(len, rows)) < 3:
+        raise InputError("each layer needs a line with its thickness, its points and its material. Add them.")
+    rows = [[*row, ""] for row in (rows + rows[::-1] if "SYMMETRIC" in card.parameters else rows)]
+    thicknesses, used = (
+        np.array([number(row[0]) for row in rows]),
+        {row[2].upper(): materials[row[2]] for row in rows},
+    )
+    if thicknesses.min() <= 0:
+        raise InputError("a thickness is not positive. Mend it.")
+    size, (first, *others) = float(thicknesses.sum()), used.values()
+    densities = [used[row[2].upper()].others.get("density", np.nan) for row in rows]
+    density = None if np.isnan(densities).any() else float(thicknesses @ densities / size)
+    expands = any(each.others.keys() & {"alpha", "alpha1"} for each in used.values())
+    if first.is_isotropic and all(each == first for each in others):
+        return Section({**_isotropic(first), "thickness": size}, size, density, expands, offset=offset)
+    if any(each.strength for each in used.values()):
+        raise unsupported("*PLASTIC in layers that differ, or in an orthotropic shell,")
+    base, angles = _angles(card, [row[3] for row in rows], known)
+    layers = [
+        {"material": row[2].upper(), "thickness": thickness, "angle": angle}
+        for row, thickness, angle in zip(rows, thicknesses.tolist(), angles, strict=True)
+    ]
+    plies = {name: each.elastic | each.others for name, each in used.items()}
+    table = {"layers": layers, **({"alpha": 0.0} if expands else {})}
+    return Section(table, size, density, expands, plies=plies, offset=offset, orientation=base)
 
 
-def first_axis(card: Card, element: Element, nodes: dict[str, Array]) -> Array:
-    if element.pointer in nodes:
-        return nodes[element.pointer] - nodes[element.nodes[0]]
-    given = np.array([*card.numbers(1, 0), 0, 0, 0][:3])
-    return (given if given.any() else np.array([0.0, 0, -1])) @ element.axes
+def _angles(card: Card, given: list[str], known: Orientations) -> tuple[Card | None, list[Any]]:
+    """The section's orientation; and each layer's angle from that, or the card of its own orientation."""
+    base = orientation(known, card.name("ORIENTATION"), card) if "ORIENTATION" in card.parameters else None
+    named = [
+        bool(cell) and (cell[0].isalpha() or any(cell.upper() == name for _, name in known)) for cell in given
+    ]
+    return base, [
+        orientation(known, cell, card) if own else number(cell)
+        for cell, own in zip(given, named, strict=True)
+    ]

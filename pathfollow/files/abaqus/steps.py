@@ -1,44 +1,81 @@
 """A deck's steps: which one fits an analysis, and what acts before it and in it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from pathfollow.errors import InputError, located
-from pathfollow.files.abaqus.deck import Card, number, unsupported, whole
+from pathfollow.files.abaqus.amounts import ACTIONS, ADDED_UP, LOADS, Amounts
+from pathfollow.files.abaqus.amplitudes import Amplitude
+from pathfollow.files.abaqus.deck import Card, Refusals, unsupported
 from pathfollow.files.abaqus.dialect import Dialect
-from pathfollow.files.abaqus.mesh import Mesh
 from pathfollow.models.model import Purpose
 
-# None of them holds the warping, which is freedom 7.
-NAMED = {
-    "ENCASTRE": range(6), "PINNED": (0, 1, 2), "XSYMM": (0, 4, 5), "YSYMM": (1, 3, 5), "ZSYMM": (2, 3, 4),
-    "XASYMM": (1, 2, 3), "YASYMM": (0, 2, 4), "ZASYMM": (0, 1, 5),
-}  # fmt: skip
-ACTIONS = ("BOUNDARY", "CLOAD", "DLOAD")
-LOADS = ACTIONS[1:]
-Amounts = dict[tuple[Any, ...], float]
-"""By (label, freedom); a distributed load's key ends with its type too."""
 Actions = dict[str, Amounts]
-"""By keyword."""
-WHERE_IT_IS = float("nan")
-"""The movement of a support that is FIXED."""
+"""By keyword. A temperature is the rise from the node's first."""
+RUN = ("STATIC", "RIKS", "BUCKLE", "FREQUENCY")
+# These leave the state as they found it, so that the steps after them can be run.
+PERTURBING = (
+    "BUCKLE", "FREQUENCY", "COMPLEXFREQUENCY", "MODALDYNAMIC", "STEADYSTATEDYNAMICS", "RESPONSESPECTRUM",
+    "RANDOMRESPONSE", "GREEN", "SENSITIVITY", "SUBSTRUCTUREGENERATE", "MATRIXGENERATE", "NOANALYSIS",
+)  # fmt: skip
+PROCEDURES = (
+    "STATIC", "DYNAMIC", "VISCO", "HEATTRANSFER", "COUPLEDTEMPERATURE-DISPLACEMENT",
+    "UNCOUPLEDTEMPERATURE-DISPLACEMENT", *PERTURBING,
+)  # fmt: skip
 
 
-@dataclass
+@dataclass(eq=False)
 class Step:
+    """`data` is its procedure's card, and `refusals` are what stands in the way within it."""
+
     card: Card
     number: int
     nonlinear: bool = False
     procedure: str = ""
+    period: float = 1.0
+    data: Card = field(default_factory=lambda: Card("STATIC", {}, ""))
     cards: list[Card] = field(default_factory=list)
+    refusals: Refusals = field(default_factory=Refusals)
 
     @property
     def perturbs(self) -> bool:
         """Its loads and movements are changes from the base state, and end with it."""
-        return self.procedure == "BUCKLE" or "PERTURBATION" in self.card.parameters
+        return self.procedure in PERTURBING or "PERTURBATION" in self.card.parameters
+
+    @property
+    def heading(self) -> str:
+        return (
+            "*STATIC, RIKS" if self.procedure == "RIKS" else self.data.place.partition(": ")[2] or "*STATIC"
+        )
+
+
+@dataclass(frozen=True)
+class Action:
+    """What a card applies at the factor 1. A temperature is measured from `zeros`, the nodes' first ones."""
+
+    amounts: Amounts
+    warnings: list[str]
+    period: float
+    amplitude: Amplitude | None
+    zeros: dict[str, float]
+
+    def at(self, share: float) -> Amounts:
+        """At a share of its step. With no amplitude it grows from nothing."""
+        if not self.zeros and not self.amplitude and share == 1:
+            return self.amounts
+        factor, ramp = (self.amplitude.at(share * self.period), 1) if self.amplitude else (1, share)
+        return {key: ramp * (factor * x - self.zeros.get(key[0], 0)) for key, x in self.amounts.items()}
+
+
+def obstacles(steps: list[Step], step: Step) -> Refusals:
+    """What stands in the way of a step: in itself, and in the general steps before it."""
+    found = Refusals()
+    for each in steps[: step.number]:
+        if each is step or not each.perturbs:
+            found.include(each.refusals)
+    return found
 
 
 @dataclass(frozen=True)
@@ -65,6 +102,7 @@ def fitting_step(steps: list[Step], purpose: Purpose, chosen: object) -> Step:
                 return step
         listing = ", ".join(f"{step.number} ({step.procedure})" for step in steps)
         raise InputError(f"step: there is no step {chosen}. Choose from: {listing}.")
+    steps = [step for step in steps if not obstacles(steps, step)] or steps
     riks, buckling, static = (
         [each for each in steps if each.procedure == kind] for kind in ("RIKS", "BUCKLE", "STATIC")
     )
@@ -72,14 +110,18 @@ def fitting_step(steps: list[Step], purpose: Purpose, chosen: object) -> Step:
         step for step in steps if step.procedure == "BUCKLE" or (step.nonlinear and not step.perturbs)
     ]
     own = {"buckling": buckling, "linear": static, "nonlinear": [s for s in static if s.nonlinear] or static}
-    return (own.get(purpose) or riks or unstable or steps)[-1]
+    return (own.get(purpose) or riks or unstable or static or steps)[-1]
 
 
+@dataclass(frozen=True)
 class History:
-    """The steps of a deck, after the `supports` that its model defines."""
+    """The steps of a deck, after the `supports` that its model defines. One that `yields` remembers their order."""
 
-    def __init__(self, supports: list[Card], steps: list[Step], mesh: Mesh, dialect: Dialect) -> None:
-        self.supports, self.steps, self.mesh, self.dialect = supports, steps, mesh, dialect
+    supports: list[Card]
+    steps: list[Step]
+    actions: dict[Card, Action]
+    dialect: Dialect
+    yields: bool
 
     def stage(self, step: Step) -> Stage:
         warnings: list[str] = []
@@ -88,7 +130,11 @@ class History:
         earlier = self.steps[: step.number - 1]
         for each in earlier:
             if not each.perturbs:
-                base = initial = self._after(each.cards, initial, warnings)
+                before, base = base, self._after(each.cards, initial, warnings)
+                initial = base
+                self._check_earlier(each, step, before, base, warnings)
+                continue
+            if each.refusals:
                 continue
             new = (
                 self._after([card for card in each.cards if card.name("LOADCASE", "") != "2"], initial, [])[
@@ -103,13 +149,18 @@ class History:
         if step.perturbs:
             return self._perturbation(step, base, initial, warnings)
         final = self._after(step.cards, initial, warnings)
+        if self.yields and (turns := self._turns(step)):
+            if turns[1:] or _is_loaded(base):
+                with located(step.card.place):
+                    raise unsupported("*PLASTIC under loads that turn back more than once")
+            base = self._after(step.cards, initial, [], turns[0] / step.period)
         loads = {
             kind: {
                 key: final[kind].get(key, 0) - base[kind].get(key, 0) for key in {**base[kind], **final[kind]}
             }
             for kind in LOADS
         }
-        if self.dialect.name == "calculix" and earlier and earlier[-1].perturbs:
+        if self.dialect.name == "calculix" and earlier and earlier[-1].perturbs and not earlier[-1].refusals:
             kept = earlier[-1].procedure == "STATIC" or "PERTURBATION" not in earlier[-1].card.parameters
             left = self._after(earlier[-1].cards * kept, _nothing(), [])
             if any(self._after(step.cards, left, [])[kind] != final[kind] for kind in LOADS):
@@ -122,8 +173,51 @@ class History:
         targets = {key: x for key, x in held.items() if key not in base["BOUNDARY"] and not np.isnan(x)}
         return Stage(base, loads, movements, targets, None, warnings)
 
+    def _turns(self, step: Step) -> list[float]:
+        amplitudes = [self.actions[card].amplitude for card in step.cards]
+        return sorted({time for each in amplitudes if each for time in each.turns(step.period)})
+
+    def _check_earlier(
+        self, earlier: Step, step: Step, before: Actions, after: Actions, warnings: list[str]
+    ) -> None:
+        """The base state is reached in one go, with each load as its own step left it."""
+        later = sum(each.period for each in self.steps[earlier.number : step.number] if not each.perturbs)
+        for card in earlier.cards:
+            amplitude, end = self.actions[card].amplitude, earlier.period
+            if amplitude and amplitude.total and amplitude.at(end) != amplitude.at(end + later):
+                warnings.append(
+                    f"{card.place}: its amplitude, in total time, goes on changing after its step, but is held here. "
+                    "If that load is to go on too, repeat it in the later step."
+                )
+        if not self.yields:
+            return
+        falls = any(
+            x * (after[kind].get(key, 0) - x) < 0 for kind in ACTIONS for key, x in before[kind].items()
+        )
+        if falls or self._turns(earlier):
+            with located(earlier.card.place):
+                raise unsupported("*PLASTIC, with unloading before the step that is analysed,")
+        if _is_loaded(before):
+            warnings.append(
+                f"{earlier.card.place}: its loads and the earlier ones are applied at once. Yielding may depend on order."
+            )
+
     def _perturbation(self, step: Step, base: Actions, initial: Actions, warnings: list[str]) -> Stage:
-        buckles, loaded = step.procedure == "BUCKLE", any(any(each.values()) for each in base.values())
+        buckles, loaded = step.procedure == "BUCKLE", _is_loaded(base)
+        if step.procedure == "FREQUENCY":
+            preloaded, marked = step.nonlinear, "PERTURBATION" in step.card.parameters
+            words = "only NLGEOM steps preload this one", "earlier steps do so with PERTURBATION"
+            if loaded and preloaded != marked and self.dialect.is_calculix(step.card, *words):
+                preloaded = marked
+            still = dict.fromkeys(self._after(step.cards, initial, warnings)["BOUNDARY"], 0.0)
+            return Stage(
+                base if preloaded else {**_nothing(), "BOUNDARY": still},
+                _nothing(),
+                still,
+                {},
+                None,
+                warnings,
+            )
         held = initial["BOUNDARY"]
         first = not any(not each.perturbs for each in self.steps[: step.number - 1])
         repeated = (
@@ -143,7 +237,7 @@ class History:
             if buckles and card.keyword == "BOUNDARY" and card.name("LOADCASE", "") == "2"
         ]
         own = self._after([card for card in step.cards if card not in for_modes], start, warnings)
-        modes = self._after(for_modes, start, warnings, "2")["BOUNDARY"] if for_modes else None
+        modes = self._after(for_modes, start, warnings)["BOUNDARY"] if for_modes else None
         if loaded and buckles and "PERTURBATION" not in step.card.parameters:
             loaded = not self.dialect.is_calculix(
                 step.card, "earlier steps preload this one", "they do so only with PERTURBATION"
@@ -159,8 +253,8 @@ class History:
         base = base if loaded else {**_nothing(), "BOUNDARY": dict.fromkeys(movements, 0.0)}
         return Stage(base, {kind: own[kind] for kind in LOADS}, movements, {}, modes, warnings)
 
-    def _after(self, cards: list[Card], before: Actions, warnings: list[str], case: str = "1") -> Actions:
-        """Loads on one freedom add up within a step, and replace those of earlier steps."""
+    def _after(self, cards: list[Card], before: Actions, warnings: list[str], share: float = 1) -> Actions:
+        """Loads on one freedom add up within a step, and replace those of earlier steps. `share` is of the step's time."""
         given: Actions = {keyword: defaultdict(float) for keyword in ACTIONS}
         renewed, seen = set(), set()
         for card in cards:
@@ -173,72 +267,16 @@ class History:
             ):
                 renewed.add(card.keyword)
             seen.add(card.keyword)
-            with located(card.place):
-                card.allow(
-                    ("OP", *["LOADCASE"] * (card.name("LOADCASE", "") == case), *_own_parameters(card))
-                )
-                self._add(card, given[card.keyword], warnings)
+            own, action = given[card.keyword], self.actions[card]
+            warnings += action.warnings
+            for key, amount in action.at(share).items():
+                own[key] = amount + (own[key] if card.keyword in ADDED_UP else 0)
         return {key: {**({} if key in renewed else before[key]), **given[key]} for key in ACTIONS}
-
-    def _add(self, card: Card, own: Amounts, warnings: list[str]) -> None:
-        kind, adds = "ELSET" if card.keyword == "DLOAD" else "NSET", card.keyword != "BOUNDARY"
-        for target, *cells in card.rows:
-            amounts = _amounts(card.keyword, [*cells, "", "", ""])
-            labels = Counter(
-                list(self.mesh.elements) if kind == "ELSET" and not target else self.mesh.listed(kind, target)
-            )
-            if not labels:
-                warnings.append(
-                    f"{card.place}: the set {target} is empty, so this line does nothing. Check its members."
-                )
-            elif (
-                card.keyword == "CLOAD"
-                and self.dialect.name == "calculix"
-                and labels.most_common(1)[0][1] > 1
-            ):
-                warnings.append(
-                    f"{card.place}: the set {target} lists node {labels.most_common(1)[0][0]} more than once. It is "
-                    "loaded once here, where CalculiX loads it each time. Remove the repeats."
-                )
-            for label in labels:
-                for key, amount in amounts.items():
-                    own[label, *key] = (
-                        WHERE_IT_IS
-                        if "FIXED" in card.parameters
-                        else amount + (own[label, *key] if adds else 0)
-                    )
 
 
 def _nothing() -> Actions:
     return {keyword: {} for keyword in ACTIONS}
 
 
-def _own_parameters(card: Card) -> list[str]:
-    return (
-        ["FIXED", *["TYPE"] * (card.name("TYPE", "") == "DISPLACEMENT")] if card.keyword == "BOUNDARY" else []
-    )
-
-
-def _amounts(keyword: str, cells: list[str]) -> Amounts:
-    word = cells[0].upper()
-    if keyword == "DLOAD":
-        if word == "GRAV":
-            direction = np.array([number(cell) for cell in cells[2:5]])
-            return {
-                (axis, word): number(cells[1]) * x / np.linalg.norm(direction)
-                for axis, x in enumerate(direction)
-                if x
-            }
-        if word not in ("PX", "PY", "PZ"):
-            raise unsupported(f"the load type {word}, which follows the structure or needs a temperature,")
-        return {("XYZ".index(word[1]), "LINE"): number(cells[1])}
-    if keyword == "BOUNDARY" and word in NAMED:
-        return {(freedom,): 0.0 for freedom in NAMED[word]}
-    first, last = whole(word), whole(cells[1] or word) if keyword == "BOUNDARY" else whole(word)
-    if not 1 <= first <= last <= (7 if keyword == "BOUNDARY" else 6) or (keyword == "CLOAD" and cells[2]):
-        raise InputError(
-            f"'{', '.join(filter(None, cells))}' does not name freedoms from 1 to 6 and one value. Mend it."
-        )
-    return {
-        (freedom,): number(cells[2 if keyword == "BOUNDARY" else 1]) for freedom in range(first - 1, last)
-    }
+def _is_loaded(actions: Actions) -> bool:
+    return any(any(each.values()) for each in actions.values())

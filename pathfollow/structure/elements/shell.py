@@ -53,6 +53,11 @@ class _Face:
                 h - dot(self.taper, slopes) for h, *slopes in zip(_HOURGLASS, self.dx, self.dy, strict=True)
             ]
 
+    def green_strains(self, ux: Vector, uy: Vector) -> list[Expression]:
+        """From the movement's derivatives along x and y."""
+        gx, gy = plus(self.x, ux), plus(self.y, uy)
+        return [dot(ux, plus(self.x, gx)) / 2, dot(uy, plus(self.y, gy)) / 2, dot(ux, gy) + dot(uy, self.x)]
+
     def cartesian(self, along: Expression, across: Expression) -> tuple[Expression, Expression]:
         """A vector's components, from its products with the two bases."""
         return along / self.a, (across - self.b * along / self.a) / self.c
@@ -100,11 +105,7 @@ class Shell(Element):
             [_blend(slopes, field) for slopes in (face.dx, face.dy)] for field in (moves, tilts)
         )
         gx, gy = plus(face.x, ux), plus(face.y, uy)
-        membrane = [
-            dot(ux, plus(face.x, gx)) / 2,
-            dot(uy, plus(face.y, gy)) / 2,
-            dot(ux, gy) + dot(uy, face.x),
-        ]
+        membrane = face.green_strains(ux, uy)
         # The normals' difference is a chord of the angle between them; this makes it the arc.
         chords = [minus(tilts[k], tilts[k - 1]) for k in range(n)]
         square = se.Add(*(dot(chord, chord) for chord in chords)) / 2
@@ -161,6 +162,39 @@ class Shell(Element):
 
     def material_strain(self, e: Array, p: Array) -> Array:
         return np.hypot(np.abs(e[:, :3]).max(axis=1), np.abs(e[:, 3:6]).max(axis=1) * p[:, -2] / 12**0.5)
+
+
+@dataclass(frozen=True)
+class Membrane(Shell):
+    """The same face with its stretch alone. Its three curvatures are zero, and a quadrilateral's linear parts come last.
+
+    Freedoms: three translations at each corner.
+    """
+
+    @property
+    def turns(self) -> tuple[int, ...]:  # type: ignore[override]
+        return ()
+
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        return 3 * self.corners, 2 * self.corners, 3 * self.corners - 3 + len(self.keys)
+
+    def strains(self, u: Vector, p: Vector, near: Vector) -> Vector:
+        face, moves = _Face(self.corners, p), [u[3 * k : 3 * k + 3] for k in range(self.corners)]
+        strains = [*face.green_strains(_blend(face.dx, moves), _blend(face.dy, moves)), *[se.Integer(0)] * 3]
+        for slopes, base in zip(SLOPES[4], face.bases, strict=True) if self.corners == 4 else ():
+            rest, moved, change = (
+                _blend(face.hourglass, face.places),
+                _blend(face.hourglass, moves),
+                _blend(slopes, moves),
+            )
+            strains.append((dot(plus(base, change), moved) + dot(change, rest)) / dot(base, base))
+        return strains
+
+    def energy(self, e: Vector, p: Vector) -> Expression:
+        E, nu, _, t = p[3 * self.corners - 3 : 3 * self.corners + 1]
+        linear = se.Add(*(E * each**2 / 6 for each in e[6:]))
+        return _Face(self.corners, p).area * t * (self.material.energy(e[:3], [E, nu]) + linear)
 
 
 def _triangle(name: str, size: int) -> list[str]:

@@ -92,6 +92,8 @@ def _load(rest: Configuration, geometry: Geometry, entry: LoadEntry) -> Symbol:
     text = _words(entry, values)
     if entry.way == "gravity":
         return Symbol("gravity", places.max(axis=0)[None], values[list(entry.slots.values())][None], text)
+    if entry.way == "centrifugal":
+        return Symbol("force", places.max(axis=0)[None], text=text)
     if entry.way == "node":
         return Symbol(
             "force", _thinned(places[entry.targets]), text=text

@@ -108,7 +108,7 @@ def _is_one_held_body(layout: Layout) -> bool:
             *(
                 part.nodes[:, [0, k]]
                 for part in layout.parts
-                if part.is_face
+                if part.is_face and part.turns_nodes
                 for k in range(1, part.nodes.shape[1])
             ),
         ]

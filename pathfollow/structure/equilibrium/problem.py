@@ -93,7 +93,9 @@ class StructureProblem(StructureSystem, Problem):
             for entry in mesh.layout.load_entries
             if entry.case == case
             and (
-                entry.way == "gravity" or "temperature" in entry.slots or (entry.route and len(entry.targets))
+                entry.way in ("gravity", "centrifugal")
+                or "temperature" in entry.slots
+                or (entry.route and len(entry.targets))
             )
         )
         return bool(

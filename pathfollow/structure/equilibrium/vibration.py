@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 FREQUENCIES = 3
 
 
-def squared_frequencies(system: "StructureSystem", point: Array) -> Array | None:
+def squared_frequencies(system: "StructureSystem", point: Array, count: int = FREQUENCIES) -> Array | None:
     """The lowest ω², negative for a mode that is unstable; None if nothing has mass."""
     mass = _mass(system, point)
     if mass is None:
@@ -32,7 +32,7 @@ def squared_frequencies(system: "StructureSystem", point: Array) -> Array | None
     stiffness, moving = linearization.matrix, mass.diagonal() > 0
     if not isinstance(stiffness, Symmetric):
         return np.sort(lowest_modes(linearization, stiffness.factorize(), mass, system.scales)[0].real)[
-            :FREQUENCIES
+            :count
         ]
     ratios = np.abs(stiffness.diagonal()[moving]) / mass.diagonal()[moving]
     # The shift makes the stiffness stable, as the pencil needs it to be.
@@ -45,7 +45,7 @@ def squared_frequencies(system: "StructureSystem", point: Array) -> Array | None
             _plus(linearization.apply, shift, mass),
         )
         if pencil.count_below(shift / 2) == 0:
-            return pencil.lowest(FREQUENCIES).values - shift
+            return pencil.lowest(count).values - shift
     return None
 
 

@@ -8,7 +8,13 @@ from pathfollow.formula.scope import Scope
 from pathfollow.models.tables import Number
 from pathfollow.results.records.text import series
 
-SIZES = ("pressure", "temperature", "gravity", *(letter + axis for letter in "fmq" for axis in "xyz"))
+SIZES = (
+    "pressure",
+    "temperature",
+    "gravity",
+    "centrifugal",
+    *(letter + axis for letter in "fmq" for axis in "xyz"),
+)
 Combinations = Mapping[str, Mapping[str, Number]]
 
 

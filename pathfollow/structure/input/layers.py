@@ -46,6 +46,12 @@ def read_material(table: Mapping[str, Any], numbers: Numbers, place: str) -> dic
     return slots
 
 
+def one_ply(section: Mapping[str, int]) -> list[int]:
+    """The slots of an isotropic shell's section, as a laminate."""
+    keys = ("E", "E", "nu", "G", "G", "G", "alpha", "alpha", "density", "thickness", "angle")
+    return [section.get(key, ZERO) for key in keys]
+
+
 def read_layers(
     table: Mapping[str, Any],
     section: Mapping[str, int],

@@ -8,8 +8,10 @@ from collections.abc import Callable, Mapping, Sequence
 from math import pi
 from typing import Any
 
+import numpy as np
 import symengine as se
 
+from pathfollow.arrays import Array
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.functions import FUNCTIONS, Expression, number, power
 from pathfollow.models.tables import keyword
@@ -31,6 +33,7 @@ FILLET_AREA, FILLET_CENTROID, FILLET_INERTIA = (
     1 / 3 - pi / 16 - 1 / (36 - 9 * pi),
 )
 LARGEST_YIELD_STRAIN = 0.2
+MOST_POINTS = 200
 Constants = dict[str, Expression]
 _least, _most = FUNCTIONS["min"][1], FUNCTIONS["max"][1]
 
@@ -163,7 +166,9 @@ RADII = {"I": ("r",), "box": ("r", "ri")}
 
 def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, place: str) -> dict[str, int]:
     """The slot of each constant that is given or follows. One that is given overrides a shape's."""
-    given = {key: source for key, source in table.items() if key not in ("shape", "layers", "plastic")}
+    given = {
+        key: source for key, source in table.items() if key not in ("shape", "layers", "plastic", "curve")
+    }
     if "layers" in table:
         for key in sorted(table.keys() - {"layers", "density", "alpha"}):
             raise InputError(
@@ -194,6 +199,7 @@ def read_section(table: Mapping[str, Any], numbers: Numbers, dimension: int, pla
     elif stray := [key for key in DIMENSIONS if key in table]:
         raise InputError(f"{place}.{stray[0]}: a dimension needs a shape. Add one of: {', '.join(SHAPES)}.")
     derived |= _strength(table, {key: numbers.start[slot] for key, slot in slots.items()}, derived, place)
+    read_curve(table, numbers, place)
     if "nu" in table:
         derived["G"] = formulas["E"] / (2 * (1 + formulas["nu"]))
     elif "G" in table:
@@ -249,6 +255,28 @@ def _strength(
     if not abs(values.get("residual", 0)) < 1:
         raise InputError(f"{place}.residual: it is a share of fy. Give less than 1, such as 0.3 or 0.5.")
     return {"plastic": number(1)}
+
+
+def read_curve(table: Mapping[str, Any], numbers: Numbers, place: str) -> Array:
+    """A row for each point beyond first yield: its stress, and its plastic strain."""
+    if not (given := table.get("curve")):
+        return np.empty((0, 2))
+    if "hardening" in table or "fy" not in table:
+        raise InputError(
+            f"{place}.curve: it goes on from fy, in place of hardening. Give fy, and no hardening."
+        )
+    if len(given) > MOST_POINTS or {*map(len, given)} != {2}:
+        raise InputError(f"{place}.curve: give up to {MOST_POINTS} points, each as [stress, plastic strain].")
+    points = np.array(
+        [[numbers.constants.value(x, f"{place}.curve") for x in row] for row in ([table["fy"], 0.0], *given)]
+    )
+    stresses, strains = np.diff(points, axis=0).T
+    for k in np.flatnonzero((stresses < 0) | (strains <= 0)):
+        raise InputError(
+            f"{place}.curve: at its point {k + 1} the stress falls, or the plastic strain does not grow. "
+            "Put the points in order, and end at the highest stress."
+        )
+    return points[1:]
 
 
 def section_slots(

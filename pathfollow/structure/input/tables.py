@@ -70,6 +70,7 @@ class Section(TypedDict, total=False):
     fy: Number
     plastic: bool
     hardening: Number
+    curve: list[list[Number]]
     residual: Number
     G: Number
     nu: Number
@@ -88,6 +89,7 @@ class Beams(TypedDict, total=False):
     joints: dict[str, Numbers]
     foundation: Numbers
     bow: Numbers
+    offset: list[Number]
 
 
 class Bars(TypedDict, total=False):
@@ -150,6 +152,9 @@ class Loads(TypedDict, total=False):
     follow: bool
     temperature: Number
     gravity: list[Number]
+    centrifugal: Number
+    center: list[Number]
+    axis: list[Number]
     axes: str
     projected: bool
     between: list[Number]
@@ -165,9 +170,13 @@ class Imperfection(TypedDict, total=False):
     bow: Number
 
 
-class Shells(TypedDict):
-    faces: str | list[list[Name]]
-    section: Name
+class Shells(TypedDict, total=False):
+    faces: Required[str | list[list[Name]]]
+    section: Required[Name]
+    thickness: dict[str, Number]
+    offset: Number
+    direction: list[Number]
+    membrane: bool
 
 
 class Surface(TypedDict, total=False):

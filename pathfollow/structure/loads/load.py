@@ -56,8 +56,8 @@ class Route:
 class LoadEntry:
     """One [[loads]] table, with its names looked up.
 
-    `way` is "node", "member", "surface" or "gravity". `targets` are its nodes or its members, and `patches` are rows of
-    nodes for its faces, or for its edges of faces. `slots` has the slot of each size that it gives, and `far` that at
+    `way` is "node", "member", "surface", "gravity" or "centrifugal". `targets` are its nodes or members. `patches` are
+    rows of nodes for its faces, or its edges of faces. `slots` has the slot of each size that it gives, and `far` that at
     the far end for each size that varies.
     """
 
@@ -143,6 +143,7 @@ class LoadedMesh(Protocol):
     numbering: Indices
     divisions: Indices
     member: Indices
+    ends: Indices
     shares: Array
     member_ends: Indices
     beam_freedoms: Indices

@@ -11,6 +11,7 @@ from pathfollow.errors import InputError, located
 from pathfollow.models.tables import keyword, listed
 from pathfollow.structure.input import tables
 from pathfollow.structure.input.faces import edges_of, read_faces
+from pathfollow.structure.loads.centrifugal import Centrifugal
 from pathfollow.structure.loads.distributed import MemberLoads, SurfaceLoad
 from pathfollow.structure.loads.eccentric import EccentricLoad
 from pathfollow.structure.loads.following import FollowerForces, MemberPressure, ShellPressure
@@ -34,7 +35,9 @@ LOADS: tuple[type[Load], ...] = (
     ShellPressure,
     SelfWeight,
     Temperature,
+    Centrifugal,
 )
+ON_ALL_MASS = {"gravity": (), "centrifugal": ("center", "axis")}  # with their own further keys
 # The keys that a table may not have beside each of these.
 CONFLICTS = {
     "at": ("between", "projected", "temperature"),
@@ -70,17 +73,23 @@ class LoadReader:
     def _entry(self, table: Mapping[str, Any], place: str) -> LoadEntry:
         nodes, numbers = self.nodes, self.known.numbers
         table = {key: x for key, x in table.items() if x is not False}
-        ways = [key for key in ("node", "member", "surface", "gravity") if key in table]
+        ways = [key for key in ("node", "member", "surface", *ON_ALL_MASS) if key in table]
         if len(ways) != 1:
             raise InputError(
-                f"{place}: gravity acts on the whole structure. Give it a table of its own."
-                if "gravity" in ways
+                f"{place}: {ways[-1]} acts on the whole structure. Give it a table of its own."
+                if ON_ALL_MASS.keys() & ways
                 else f"{place}: say where it acts, with one of node, member and surface."
             )
         way, case, targets = ways[0], CONSTANT if table.get("constant") else GROWING, np.empty(0, dtype=int)
+        for key in (
+            sorted(table.keys() - {way, "constant", "case", *ON_ALL_MASS[way]}) if way in ON_ALL_MASS else ()
+        ):
+            raise InputError(f"{place}: {key} does not apply beside {way}. Give it a table of its own.")
+        if way == "centrifugal":
+            return LoadEntry(
+                table, place, way, case, {way: numbers.slot(table[way], f"{place}.{way}")}, targets, []
+            )
         if way == "gravity":
-            for key in sorted(table.keys() - {"gravity", "constant", "case"}):
-                raise InputError(f"{place}: {key} does not apply beside gravity. Give it a table of its own.")
             gravity = numbers.vector(table["gravity"], nodes.dimension, f"{place}.gravity")
             return LoadEntry(table, place, way, case, dict(zip("xyz", gravity, strict=False)), targets, [])
         if "axes" in table:

@@ -23,16 +23,22 @@ class Laminate:
     """Each array has a row for each face and a column for each ply, from the bottom up.
 
     `plies` holds their constants by name, and `angles` those of their fibres from the face's own x, in radians.
+    The middle surface lies above the nodes by `offset` times the thickness.
     """
 
     plies: Mapping[str, Array]
     angles: Array
+    offset: Array | float = 0.0
 
     @cached_property
     def _moments(self) -> list[Array]:
-        """∫dz, ∫z dz and ∫z² dz over each ply, from the middle surface."""
+        """∫dz, ∫z dz and ∫z² dz over each ply, from the nodes."""
         thickness = self.plies["thickness"]
-        middle = np.cumsum(thickness, axis=1) - (thickness + thickness.sum(axis=1, keepdims=True)) / 2
+        middle = (
+            np.cumsum(thickness, axis=1)
+            - thickness / 2
+            + (self.offset - 0.5) * thickness.sum(axis=1, keepdims=True)
+        )
         return [thickness, thickness * middle, thickness * (middle**2 + thickness**2 / 12)]
 
     @cached_property

@@ -1,8 +1,9 @@
-"""Yielding with linear isotropic hardening, by a backward-Euler return from the last history. All work on arrays.
+"""Yielding with piecewise linear isotropic hardening, by a backward-Euler return from the last history. All work on arrays.
 
 Stresses are divided by E, so that they are the elastic strains along a fibre.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,30 +29,54 @@ class Memory(NamedTuple):
         return Memory(self.plastic[chosen], self.limit[chosen], self.total[chosen])
 
 
-@dataclass(frozen=True)
-class Uniaxial:
-    """`hardening` is the slope after yield against E. It broadcasts against the strains."""
+class Knee(NamedTuple):
+    """Where the hardening changes: the yield stress there, and the slope beyond."""
 
+    limit: Array
     hardening: Array
 
+
+def _hardened(first: Array, knees: Sequence[Knee], limit: Array, strain: Array) -> tuple[Array, Array]:
+    """The rise of the yield stress from `limit` over some further strain, and the slope at its end."""
+    rise, slope, before, reached, distance = first * strain, first, first, limit, np.zeros_like(limit)
+    for knee in knees:
+        distance = distance + np.maximum(knee.limit - reached, 0) / before
+        rise = rise + (knee.hardening - before) * np.maximum(strain - distance, 0)
+        slope = np.where(strain >= distance, knee.hardening, slope)
+        before, reached = knee.hardening, np.maximum(reached, knee.limit)
+    return rise, slope
+
+
+@dataclass(frozen=True)
+class Uniaxial:
+    """`hardening` is the slope after yield against E, up to the first of the `knees`. It broadcasts against the strains."""
+
+    hardening: Array
+    knees: Sequence[Knee] = ()
+
     def rows(self, chosen: Array | slice) -> "Uniaxial":
-        return Uniaxial(self.hardening[chosen])
+        return Uniaxial(self.hardening[chosen], [Knee(at[chosen], slope[chosen]) for at, slope in self.knees])
+
+    def hardening_at(self, excess: Array, limit: Array) -> tuple[Array, Array]:
+        """The part of a trial stress's excess over the `limit` that stays, and the slope there."""
+        if not self.knees:
+            return self.hardening * excess, self.hardening
+        rise, slope = _hardened(self.hardening, self.knees, limit, np.abs(excess))
+        return np.sign(excess) * rise, slope
 
     def respond(self, strain: Array, memory: Memory) -> tuple[Array, Array]:
         """The stress and the tangent."""
         trial = strain - memory.plastic
         excess = trial - np.minimum(np.maximum(trial, -memory.limit), memory.limit)
         yields = np.abs(excess) > ON_THE_SURFACE * memory.limit
-        return trial - (1 - self.hardening) * excess, np.where(yields, self.hardening, 1.0)
+        rise, slope = self.hardening_at(excess, memory.limit)
+        return trial - excess + rise, np.where(yields, slope, 1.0)
 
     def remember(self, strain: Array, memory: Memory) -> Memory:
         trial = strain - memory.plastic
         excess = trial - np.clip(trial, -memory.limit, memory.limit)
-        return Memory(
-            memory.plastic + (1 - self.hardening) * excess,
-            memory.limit + self.hardening * np.abs(excess),
-            strain,
-        )
+        rise, _ = self.hardening_at(excess, memory.limit)
+        return Memory(memory.plastic + excess - rise, memory.limit + np.abs(rise), strain)
 
     def missed(self, strain: Array, rate: Array, memory: Memory) -> Array:
         """The error of one step in the stress, against the yield stress, had the strain been a parabola with this last rate.
@@ -75,6 +100,7 @@ class PlaneStress:
 
     hardening: Array
     nu: Array
+    knees: Sequence[Knee] = ()
 
     @property
     def _moduli(self) -> Array:
@@ -85,7 +111,7 @@ class PlaneStress:
         return (self._moduli * (strain @ _AXES.T)) @ _AXES
 
     def _returned(self, strain: Array, memory: Memory) -> tuple[Array, Array, Array, Array]:
-        """In the diagonal axes: the stress and the reduced moduli; then the plastic multiplier and the plastic modulus."""
+        """In the diagonal axes: the stress and the reduced moduli; then the plastic multiplier and modulus."""
         moduli, H = self._moduli, self.hardening / (1 - self.hardening)
         trial = moduli * ((strain - memory.plastic) @ _AXES.T)
         multiplier = np.zeros(trial.shape[:-1])
@@ -95,16 +121,26 @@ class PlaneStress:
             np.broadcast_to(moduli * _MISES, trial.shape)[yields],
             np.broadcast_to(H, multiplier.shape)[yields],
         )
-        found = np.zeros(len(limit))
+        found, start, first = np.zeros(len(limit)), limit, slope
+        knees = [
+            Knee(*(np.broadcast_to(each, multiplier.shape)[yields] for each in (at, beyond / (1 - beyond))))
+            for at, beyond in self.knees
+        ]
         for _ in range(RETURN_ITERATIONS):  # on the stress's inverse, which is nearly linear
             shrunk = 1 / (1 + found[:, None] * rates)
             parts = squares * shrunk**2
             inverse = parts.sum(axis=1) ** -0.5
+            if knees:  # the line of the curve's present piece, taken back to the step's start
+                rise, slope = _hardened(first, knees, start, found / inverse)
+                limit = start + rise - slope * found / inverse
             miss = inverse * limit - 1 + slope * found
             found -= miss / (limit * inverse**3 * (parts * rates * shrunk).sum(axis=1) + slope)
             if not np.abs(miss).max(initial=0) > 1e-8:
                 break
         multiplier[yields] = found
+        if knees:
+            H = np.broadcast_to(H, multiplier.shape).copy()
+            H[yields] = slope
         shrunk = 1 / (1 + multiplier[..., None] * moduli * _MISES)
         return trial * shrunk, moduli * shrunk, multiplier, H
 
@@ -120,9 +156,13 @@ class PlaneStress:
         return stress @ _AXES, elastic - normal[..., None] * normal[..., None, :]
 
     def remember(self, strain: Array, memory: Memory) -> Memory:
-        stress, _, multiplier, H = self._returned(strain, memory)
+        stress, _, multiplier, _ = self._returned(strain, memory)
         plastic = memory.plastic + (multiplier[..., None] * _MISES * stress) @ _AXES
-        return Memory(plastic, memory.limit + H * multiplier * np.sqrt(stress**2 @ _MISES), strain)
+        return Memory(
+            plastic,
+            np.where(multiplier > 0, np.maximum(np.sqrt(stress**2 @ _MISES), memory.limit), memory.limit),
+            strain,
+        )
 
     def missed(self, strain: Array, rate: Array, memory: Memory) -> Array:
         """As for `Uniaxial`, by way of the step's middle. Here a turn of the flow's direction makes an error too."""

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathfollow.arrays import Array
+from pathfollow.arrays import Array, Indices
+from pathfollow.models.tables import listed
 from pathfollow.structure.input.outlines import fibres_of
-from pathfollow.structure.input.sections import STRENGTH
+from pathfollow.structure.input.sections import STRENGTH, read_curve
 from pathfollow.structure.materials.plastic import Memory
+from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.mesh.mesh import Mesh
 from pathfollow.structure.parts.bars import Bars
 from pathfollow.structure.parts.beams import axes_at_rest
@@ -72,11 +74,24 @@ class Histories:
         return memories
 
 
+def _curves(layout: Layout, table: str, entries: Indices) -> Array:
+    """For an element of each of these entries, the stress and the plastic strain at each point of its section's curve."""
+    sections = layout.tables["sections"]
+    curves = [
+        read_curve(sections[str(listed(entry["section"])[0])], layout.numbers, "")
+        for entry in layout.tables[table]
+    ]
+    longest = max(map(len, curves))
+    padded = [np.pad(curve, ((0, longest - len(curve)), (0, 0)), constant_values=np.nan) for curve in curves]
+    return np.array(padded)[entries - 1]
+
+
 def _laws(mesh: Mesh, stiffness: list[Array]) -> Iterator[tuple[int, Law]]:
     geometry, layout = mesh.geometry(), mesh.layout
     if len(rows := np.flatnonzero(layout.beams.plastic[mesh.member])):
         constants = {key: each[rows] for key, each in mesh.beam_constants(geometry.values).items()}
         constants["L"] = geometry.beams[rows, mesh.dimension]
+        constants["curve"] = _curves(layout, "beams", layout.beams.entries[mesh.member[rows]])
         axes = axes_at_rest(geometry.beams[rows], np.full(len(rows), 0.5), mesh.dimension)[
             ..., : mesh.dimension
         ]
@@ -92,6 +107,7 @@ def _laws(mesh: Mesh, stiffness: list[Array]) -> Iterator[tuple[int, Law]]:
                 key: each[rows]
                 for key, each in (part.constants(part.properties(geometry)) | strength).items()
             }
+            constants["curve"] = _curves(layout, part.table, part.entries[rows])
             if isinstance(part, Bars):
                 yield block.index, BarLaw(rows, constants, part.sense)
             else:

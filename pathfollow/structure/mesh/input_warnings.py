@@ -12,7 +12,7 @@ from pathfollow.structure.input.faces import edges_of
 from pathfollow.structure.input.numbers import ZERO
 from pathfollow.structure.input.sections import CONSTANTS
 from pathfollow.structure.loads.eccentric import EccentricLoad
-from pathfollow.structure.loads.weight import SelfWeight
+from pathfollow.structure.loads.reader import ON_ALL_MASS
 from pathfollow.structure.mesh.joints import MOST_NAMED, joint_warnings
 from pathfollow.structure.mesh.layout import Layout
 from pathfollow.structure.parts.shells import LayeredShells
@@ -134,7 +134,7 @@ def _loaded_twice(layout: Layout) -> Iterator[str]:
 
 
 def _weightless(layout: Layout) -> Iterator[str]:
-    if not layout.of_kind(SelfWeight):
+    if not any(entry.way in ON_ALL_MASS for entry in layout.load_entries):
         return
     beams = layout.beams
     lacking = [("beams", beams.entries[beams.sections[:, CONSTANTS.index("density")] == ZERO])]

@@ -15,6 +15,7 @@ from pathfollow.structure.input.groups import written_out
 from pathfollow.structure.input.layers import read_layers, read_material
 from pathfollow.structure.input.nodes import Nodes
 from pathfollow.structure.input.numbers import ZERO, Numbers
+from pathfollow.structure.input.offsets import with_rigid_arms
 from pathfollow.structure.input.profiles import written_out_section
 from pathfollow.structure.input.sections import CONSTANTS, SHAPES, read_section
 from pathfollow.structure.input.tables import DISPLACEMENTS
@@ -23,11 +24,10 @@ from pathfollow.structure.loads.eccentric import EccentricLoad
 from pathfollow.structure.loads.following import FollowerForces
 from pathfollow.structure.loads.load import Actions
 from pathfollow.structure.loads.nodal import NodalLoads
-from pathfollow.structure.loads.reader import LOADS, LoadReader
+from pathfollow.structure.loads.reader import LOADS, ON_ALL_MASS, LoadReader
 from pathfollow.structure.loads.spans import SpanLoad
 from pathfollow.structure.loads.supports import read_supports, sloping
 from pathfollow.structure.loads.temperature import Temperature
-from pathfollow.structure.loads.weight import SelfWeight
 from pathfollow.structure.parts.beam_reader import read_beams
 from pathfollow.structure.parts.beams import PARALLEL
 from pathfollow.structure.parts.part import Definitions, Part, merged
@@ -58,7 +58,7 @@ class Layout:
         self.numbers = numbers = Numbers(
             {name: x for name, x in model["parameters"].items() if name != "load"}, traced
         )
-        model = written_out(model, traced)
+        model = with_rigid_arms(written_out(model, traced))
         self.nodes = nodes = Nodes(model["nodes"], numbers)
         self.tables = model
         known = _definitions(model, nodes, numbers)
@@ -113,8 +113,8 @@ class Layout:
         self.present = self._freedoms_present()
         self._check_turning()
         self._check_heated()
-        if self.of_kind(SelfWeight) and not self.has_mass:
-            raise InputError("loads: gravity has no mass to act on. Add density to the sections.")
+        for entry in (entry for entry in self.load_entries if entry.way in ON_ALL_MASS and not self.has_mass):
+            raise InputError(f"loads: {entry.way} has no mass to act on. Add density to the sections.")
 
     @property
     def supported(self) -> Array:

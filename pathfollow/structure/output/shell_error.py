@@ -7,6 +7,7 @@ from pathfollow.results.records.sketch import BEYOND_ESTIMATE
 from pathfollow.structure.elements import quaternions as q
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.input.faces import area_vectors
+from pathfollow.structure.mesh.blocks import ElementBlock
 from pathfollow.structure.parts.shells import Shells
 
 # A strip of faces whose rotation changes by the phase φ across each is too stiff in bending by φ²/6.
@@ -19,7 +20,7 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
     """The relative error of a linear buckling factor, from its mode; None if there is no shell."""
     problem, mesh = theory.problem, theory.mesh
     mode = problem.every_freedom(mode)
-    blocks = mesh.blocks_of(Shells)
+    blocks = _bending(theory)
     if not blocks:
         return None
     whole = sum(
@@ -45,6 +46,11 @@ def shell_error(theory: LinearTheory, factor: float, mode: Array) -> float | Non
     return float(max(waves, _panel_share(theory, factor) - 1))
 
 
+def _bending(theory: LinearTheory) -> list[tuple[Shells, ElementBlock]]:
+    """The shells that are no membranes."""
+    return [(part, block) for part, block in theory.mesh.blocks_of(Shells) if part.turns_nodes]
+
+
 def _panel_share(theory: LinearTheory, factor: float) -> float:
     """The largest compression of any face, against that at which it would buckle alone, with its edges clamped.
 
@@ -55,7 +61,7 @@ def _panel_share(theory: LinearTheory, factor: float) -> float:
         theory.rest.strain_changes(theory.first_order(factor)),
         0.0,
     )
-    for part, block in theory.mesh.blocks_of(Shells):
+    for part, block in _bending(theory):
         corners, constants = mesh_data.places[part.nodes], part.constants(mesh_data.properties[block.index])
         stresses = theory.rest.block_states[block.index].C @ loaded[block.strains].reshape(
             len(corners), -1, 1
@@ -71,7 +77,7 @@ def _panel_share(theory: LinearTheory, factor: float) -> float:
 
 def panel_buckling(theory: LinearTheory, sign: int) -> float | None:
     """For a mesh that shows no buckle: about the load at which one face would buckle alone, if any would."""
-    if not theory.mesh.blocks_of(Shells):
+    if not _bending(theory):
         return None
     ceiling = sign * theory.ceiling()
     share = _panel_share(theory, ceiling)

@@ -1,17 +1,18 @@
 """The table [[shells]]: triangular and quadrilateral faces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from pathfollow.arrays import Array
-from pathfollow.errors import located
+from pathfollow.arrays import Array, Indices
+from pathfollow.errors import InputError, located
+from pathfollow.models.tables import Number
 from pathfollow.results.statics import FaceForces
 from pathfollow.structure.elements import quaternions as q
-from pathfollow.structure.elements.shell import SHEAR_RELIEF, SLOPES, LayeredShell, Shell
+from pathfollow.structure.elements.shell import SHEAR_RELIEF, SLOPES, LayeredShell, Membrane, Shell
 from pathfollow.structure.input.faces import area_vectors, edges_of, read_faces
-from pathfollow.structure.input.layers import PLY
+from pathfollow.structure.input.layers import PLY, one_ply
 from pathfollow.structure.input.numbers import ZERO
 from pathfollow.structure.input.sections import section_slots
 from pathfollow.structure.materials.laminate import Laminate
@@ -25,17 +26,33 @@ class Shells(Part):
 
     @classmethod
     def read(cls, entry: Any, place: str, known: Definitions) -> Iterator["Shells"]:
-        layers = known.layers.get(str(entry["section"]))
-        with located(place):
-            needs = {"thickness": "thickness", "nu": "nu (or G)"}
-            section = (
-                section_slots(known.sections, entry["section"], Shell.keys, needs, "a shell")
-                if layers is None
-                else layers.ravel().tolist()
-            )
-        kind, element = (Shells, Shell) if layers is None else (LayeredShells, LayeredShell)
+        layers, alike = known.layers.get(str(entry["section"])), known.sections.get(str(entry["section"]), {})
+        _check_options(entry, place, layers is not None, alike)
+        if layers is None:
+            with located(place):
+                needs = {"thickness": "thickness", "nu": "nu (or G)"}
+                section = section_slots(known.sections, entry["section"], Shell.keys, needs, "a shell")
+        kind, element, keys = Shells, Shell, Shell.keys
+        if entry.get("membrane"):
+            kind, element = Membranes, Membrane
+        elif layers is not None or "offset" in entry:
+            kind, element, keys = LayeredShells, LayeredShell, PLY
+            direction = [ZERO] * 3
+            if "direction" in entry:
+                direction = known.numbers.direction(entry["direction"], 3, f"{place}.direction")
+            section = [
+                *(one_ply(alike) if layers is None else layers.ravel().tolist()),
+                known.numbers.slot(entry.get("offset", 0.0), f"{place}.offset"),
+                *direction,
+            ]
         for faces in read_faces(entry["faces"], known.nodes, f"{place}.faces"):
-            yield kind(element(faces.shape[1]), faces, tuple(range(6)), np.tile(section, (len(faces), 1)))
+            slots = np.tile(section, (len(faces), 1))
+            if "thickness" in entry:
+                own = known.numbers.start[alike["thickness"]]
+                slots[:, keys.index("thickness")] = _mean_thickness(
+                    entry["thickness"], own, faces, place, known
+                )
+            yield kind(element(faces.shape[1]), faces, tuple(range(3 if kind is Membranes else 6)), slots)
 
     def constants(self, properties: Array) -> dict[str, Array]:
         """Each face's area, and its section's constants."""
@@ -70,7 +87,7 @@ class Shells(Part):
         """Lumped at the corners."""
         c, corners = self.constants(properties), self.nodes.shape[1]
         return (c["thickness"] * c["density"] * c["area"] / corners)[:, None, None] * np.diag(
-            np.tile([1, 1, 1, 0, 0, 0], corners)
+            np.tile(np.array(self.components) < 3, corners)
         )
 
     def draw(self, symbols: Symbols) -> None:
@@ -84,21 +101,33 @@ class Shells(Part):
         ]
 
 
+class Membranes(Shells):
+    noun, turns_nodes = "membrane", False
+
+
 class LayeredShells(Shells):
-    """Its slots are those of each ply in turn."""
+    """Its slots are those of each ply in turn, then those of the offset and of the direction, which may be zeros."""
+
+    @property
+    def _plies(self) -> Indices:
+        return self.slots[:, :-4].reshape(len(self.slots), -1, len(PLY))
 
     def _laminate(self, geometry: Geometry) -> Laminate:
         x, y, _ = self.axes(geometry.places)
         reference = np.where(
             np.linalg.norm(np.cross(x, y)[:, 1:], axis=1, keepdims=True) < FACING_X, [0, 0, 1], [1, 0, 0]
         )
-        zero = np.arctan2(np.sum(reference * y, axis=1), np.sum(reference * x, axis=1))
-        plies = dict(
-            zip(
-                PLY, np.moveaxis(geometry.values[self.slots].reshape(len(x), -1, len(PLY)), 2, 0), strict=True
+        offset, direction = np.split(geometry.values[self.slots[:, -4:]], [1], axis=1)
+        reference = np.where(direction.any(axis=1, keepdims=True), direction, reference)
+        along, across = np.sum(reference * x, axis=1), np.sum(reference * y, axis=1)
+        for face in np.flatnonzero(
+            np.hypot(along, across) < FACING_X / 2 * np.linalg.norm(reference, axis=1)
+        ):
+            raise InputError(
+                f"shells[{self.entries[face]}].direction: it is normal to a face. Give one along the shell."
             )
-        )
-        return Laminate(plies, zero[:, None] + np.radians(plies["angle"]))
+        plies = dict(zip(PLY, np.moveaxis(geometry.values[self._plies], 2, 0), strict=True))
+        return Laminate(plies, np.arctan2(across, along)[:, None] + np.radians(plies["angle"]), offset)
 
     def properties(self, geometry: Geometry) -> Array:
         laminate, eta, corners = (
@@ -123,7 +152,7 @@ class LayeredShells(Shells):
         )
 
     def lacks(self, key: str) -> Array:
-        return (self.slots[:, PLY.index({"alpha": "alpha1"}.get(key, key)) :: len(PLY)] == ZERO).any(axis=1)
+        return (self._plies[..., PLY.index({"alpha": "alpha1"}.get(key, key))] == ZERO).any(axis=1)
 
     def bending_stiffness(self, properties: Array) -> Array:
         """The geometric mean of those along the face's two axes."""
@@ -132,3 +161,32 @@ class LayeredShells(Shells):
 
     def expansion(self, geometry: Geometry) -> Array:
         return self._laminate(geometry).expansion
+
+
+def _check_options(entry: Any, place: str, layered: bool, section: Mapping[str, int]) -> None:
+    membrane = bool(entry.get("membrane"))
+    faults = {
+        "thickness": (layered, "the layers have their own"),
+        "direction": (not layered, "only layers have one"),
+        "offset": (membrane or "fy" in section, "it does not go with a membrane, or with fy"),
+        "membrane": (
+            membrane and (layered or "plastic" in section),
+            "a membrane is elastic, and has no layers",
+        ),
+    }
+    for key, (is_wrong, cause) in faults.items():
+        if key in entry and is_wrong:
+            raise InputError(f"{place}.{key}: {cause}. Remove it, or change the section.")
+
+
+def _mean_thickness(
+    given: Mapping[str, Number], default: float, faces: Indices, place: str, known: Definitions
+) -> list[int]:
+    """The slot of each face's: the mean of its corners'."""
+    numbers, nodal = known.numbers, np.full(len(known.nodes.names), default)
+    with located(place):
+        for name, source in given.items():
+            nodal[known.nodes.index(name)] = numbers.start[numbers.positive(source, f"thickness.{name}")]
+    if numbers.is_traced:
+        raise InputError(f"{place}.thickness: with a thickness at nodes, only load can be traced. Use sweep.")
+    return [numbers.slot(each, place) for each in nodal[faces].mean(axis=1).tolist()]

@@ -35,7 +35,7 @@ class BeamLaw(Law):
         self, rows: Indices, constants: Mapping[str, Array], fibres: Fibres, stiffness: Array, loads: Array
     ) -> None:
         super().__init__(rows, constants)
-        c, self.material, self.count = constants, Uniaxial(self.hardening), stiffness.shape[1]
+        c, self.material, self.count = constants, Uniaxial(self.hardening, self.knees), stiffness.shape[1]
         self.in_space, L, volume = self.count == 8, c["L"], c["E"] * c["A"] * c["L"]
         self.outer = self.count + self.in_space  # in space the helix is one more strain
         # For each kind of section strain: its effect on the fibres, and its radius.
@@ -159,15 +159,16 @@ class BeamLaw(Law):
         self, step: Array, points: Array, gradient: Array, memory: Memory, rows: Indices
     ) -> Array:
         """The share of each step at which the energy is least. Its slope is linear between the fibres' changes of state."""
-        rate, limit, hardening = self._at_points(step, rows), memory.limit[rows], self.hardening[rows]
+        rate, limit = self._at_points(step, rows), memory.limit[rows]
         trial, curvature = points - memory.plastic[rows], self.weights[rows] * rate**2
-        rate = np.where(rate == 0, 1, rate)
+        _, hardening = self.material.rows(rows).hardening_at(np.maximum(np.abs(trial) - limit, 0), limit)
+        rate, elastic = np.where(rate == 0, 1, rate), curvature * (1 - hardening)
         middle, half = -trial / rate, limit / np.abs(rate)
         changes = np.maximum(np.hstack([middle - half, middle + half]), 0)
         order = np.argsort(changes, axis=1)
         changes = np.take_along_axis(changes, order, axis=1)
-        gains = np.take_along_axis(np.hstack([curvature, -curvature]), order, axis=1) * (1 - hardening)
-        least = hardening * curvature.sum(axis=1, keepdims=True) + np.sum(
+        gains = np.take_along_axis(np.hstack([elastic, -elastic]), order, axis=1)
+        least = np.sum(hardening * curvature, axis=1, keepdims=True) + np.sum(
             self.springs[rows] * step**2, axis=1, keepdims=True
         )
         curvatures = least + np.maximum(np.cumsum(gains, axis=1), 0)

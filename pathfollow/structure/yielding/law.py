@@ -8,7 +8,7 @@ import numpy as np
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.structure.loads.load import CASES
-from pathfollow.structure.materials.plastic import LEAST_HARDENING, Memory, PlaneStress, Uniaxial
+from pathfollow.structure.materials.plastic import LEAST_HARDENING, Knee, Memory, PlaneStress, Uniaxial
 
 
 class Response(NamedTuple):
@@ -38,6 +38,24 @@ class Law(ABC):
         self.rows, self.modulus = rows, constants["E"]
         self.yield_strain = (constants["fy"] / constants["E"])[:, None]
         self.hardening = np.maximum(constants["hardening"] / constants["E"], LEAST_HARDENING)[:, None]
+        self.knees: list[Knee] = []
+        if (curve := constants["curve"]).size:
+            self._follow(curve[..., 0] / self.modulus[:, None], curve[..., 1])
+
+    def _follow(self, stresses: Array, plastic: Array) -> None:
+        """For the rows that have a curve, which is flat beyond its last point. A row is padded with NaN."""
+        strains = np.diff(plastic, axis=1, prepend=0)
+        least = (
+            LEAST_HARDENING * strains
+        )  # a plateau rises a little too, so that the yield stress tells the place
+        rises = np.maximum(np.diff(np.hstack([self.yield_strain, stresses]), axis=1), least)
+        slopes = np.nan_to_num(
+            np.hstack([rises / (rises + strains), least[:, :1] * np.nan]), nan=LEAST_HARDENING
+        )
+        slopes = np.where(np.isnan(plastic[:, :1]), self.hardening, slopes)
+        limits = self.yield_strain + np.nancumsum(rises, axis=1)
+        self.hardening = slopes[:, :1]
+        self.knees = [Knee(limits[:, [k]], slopes[:, [k + 1]]) for k in range(limits.shape[1])]
 
     @abstractmethod
     def respond(self, strains: Array, factors: Array, memory: Memory) -> Response: ...
@@ -67,7 +85,11 @@ class BarLaw(Law):
 
     def __init__(self, rows: Indices, constants: Mapping[str, Array], sense: int) -> None:
         super().__init__(rows, constants)
-        self.material, self.sense, self.lengths = Uniaxial(self.hardening), sense, constants["L"][:, None]
+        self.material, self.sense, self.lengths = (
+            Uniaxial(self.hardening, self.knees),
+            sense,
+            constants["L"][:, None],
+        )
         self.stiffness = constants["E"] * constants["A"] / constants["L"]
         self.prestrain = (constants["prestress"] / (constants["E"] * constants["A"]))[:, None]
         self.weights = np.ones((len(rows), 1))

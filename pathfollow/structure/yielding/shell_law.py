@@ -21,7 +21,7 @@ class ShellLaw(Law):
     def __init__(self, rows: Indices, constants: Mapping[str, Array], stiffness: Array, eta: Array) -> None:
         super().__init__(rows, constants)
         count, nu = stiffness.shape[1], constants["nu"]
-        self.material = PlaneStress(self.hardening, nu[:, None])
+        self.material = PlaneStress(self.hardening, nu[:, None], self.knees)
         self.used = np.r_[:6, 14:18] if count == 18 else np.arange(6)
         places = (
             (np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 3**0.5) if count == 18 else np.zeros((1, 2))
