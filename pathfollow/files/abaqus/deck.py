@@ -12,6 +12,7 @@ from pathfollow.files.text import MAX_BYTES, read_text
 from pathfollow.results.records.text import series
 
 MAX_INCLUDES, MAX_DEPTH = 1000, 10
+LARGEST = 1e40  # so that a section's constants stay finite
 MOST_CAUSES, MOST_PLACES = 40, 3
 UNSUPPORTED = "is not supported, and leaving it out would change the answer. Remove it if that is meant."
 _PLACED = re.compile(r"((?:[^:*]+, )?line \d+): (?=\*)")
@@ -112,6 +113,8 @@ def number(cell: str) -> float:
         value = float(cell)
     except ValueError:
         value = _as_fortran(cell)
+    if math.inf > abs(value) > LARGEST:
+        raise InputError(f"'{cell}' is too large. Mend it, or use other units.")
     if not math.isfinite(value):
         raise InputError(f"'{cell}' is not a number. Mend it, and separate values with commas.")
     return value

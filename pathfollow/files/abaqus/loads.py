@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,24 @@ def load_tables(actions: Actions, members: Members, follow: bool) -> list[dict[s
     grouped: dict[tuple[str, Any], list[Any]] = defaultdict(list)
     for way, keys, parts in pieces:
         grouped[way, keys] += parts
-    return [{way: parts, **dict(keys)} for (way, keys), parts in grouped.items()] + _spins(spread, members)
+    tables = [
+        {way: each, **dict(keys)}
+        for (way, keys), parts in grouped.items()
+        for each in (_of_one_sense(parts) if way == "surface" and keys[0][0] == "pressure" else [parts])
+    ]
+    return tables + _spins(spread, members)
+
+
+def _of_one_sense(faces: list[list[str]]) -> list[list[list[str]]]:
+    """In sets of which no two faces run the same way along an edge, as one table's must not."""
+    sets: list[tuple[set[tuple[str, str]], list[list[str]]]] = []
+    for face in faces:
+        edges = {*pairwise([*face, face[0]])}
+        if (own := next((each for each in sets if each[0].isdisjoint(edges)), None)) is None:
+            sets.append(own := (set(), []))
+        own[0].update(edges)
+        own[1].append(face)
+    return [own for _, own in sets]
 
 
 def _distributed(members: Members, key: Key, amount: float, following: tuple[Any, ...]) -> Iterator[Piece]:

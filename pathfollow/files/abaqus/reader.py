@@ -79,6 +79,14 @@ class _Reader:
             warnings.append(
                 f"{step.card.place}: it is held by the supports of LOAD CASE=2, which suit buckle alone."
             )
+        pressed = [
+            (x["pressure"], "constant" in x) for x in tables["loads"] if {"surface", "pressure"} <= x.keys()
+        ]
+        if len({*pressed}) < len(pressed):
+            warnings.append(
+                f"{step.card.place}: neighbouring shells under one pressure face opposite ways, so it pushes them "
+                "opposite ways too. Check their normals with show."
+            )
         tables |= self._with_mass(step, tables, warnings)
         which = f"step {step.number} of {len(self.steps)} ({step.heading})"
         title = f"{self.deck.title or self.name}, {which}" if self.steps[1:] else self.deck.title

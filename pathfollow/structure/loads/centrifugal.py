@@ -61,12 +61,9 @@ class Centrifugal(Load):
 
     def _properties(self, mesh: LoadedMesh, geometry: Geometry) -> Array:
         masses, values = np.zeros(len(geometry.places)), geometry.values
-        beams = mesh.beam_constants(values)
-        np.add.at(
-            masses,
-            mesh.ends,
-            (beams["density"] * beams["A"] * geometry.beams[:, mesh.dimension])[:, None] / 2,
-        )
+        if len(mesh.member):
+            beams, lengths = mesh.beam_constants(values), geometry.beams[:, mesh.dimension]
+            np.add.at(masses, mesh.ends, (beams["density"] * beams["A"] * lengths / 2)[:, None])
         for part in mesh.parts:
             if (mass := part.mass(part.properties(geometry))) is not None:
                 np.add.at(masses, part.nodes, mass.sum(axis=2)[:, :: len(part.components)])

@@ -76,12 +76,15 @@ def test_each_shell_stretches_as_a_sheet(deck, kind, elements):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("*Boundary", "*Plastic\n235., 0.\n*Boundary", r"line 30: \*PLASTIC.* not supported"),
+        ("*Boundary", "*Creep\n1., 2.\n*Boundary", r"line 30: \*CREEP.* not supported"),
         ("*Boundary", "*Contact Pair\n*Boundary", r"line 30: \*CONTACT PAIR"),
         ("B33", "C3D8", "line 10: .*C3D8"),
-        ("*Cload\nHead, 1, -1.5", "*Cload, follower\nHead, 1, -1.5", "FOLLOWER"),
-        ("section=RECT", "section=RECT, offset1=0.5", "OFFSET1"),
-        ("210000., 0.3", "210000., 0.3, 20\n190000., 0.3, 200", "temperature"),
+        ("section=RECT", "section=HEX", "SECTION=HEX"),
+        (
+            "*Boundary",
+            "*User Material\n*Tie\n*Boundary",
+            r"(?s)2 things.*line 31: \*TIE.*line 30: \*USER MATERIAL",
+        ),
         ("Head, 2, 3", "Heda, 2, 3", "Did you mean 'HEAD'"),
         ("*Heading", "*Include, input=deck.inp\n*Heading", "include each other"),
     ],
