@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from pathfollow.analysis.buckle import buckle
+from pathfollow.analysis.driver.free_motions import held_where_idle
 from pathfollow.analysis.driver.guard import analysing
 from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.frequencies import natural_frequencies
@@ -81,6 +82,10 @@ def run(model: Model, *, progress: Progress | None = None) -> Job:
 def _step(deck: Structure, request: Request, progress: Progress | None) -> tuple[JobStep, list[str]]:
     analysis, meaning, settings, tables = request.read()
     model = replace(deck, **{**tables, "title": f"Step {request.number}"})
+    held: list[str] = []
+    if analysis != "frequencies" or model.loads:  # a free body's frequencies are what is asked for
+        with analysing(model):
+            model, held = held_where_idle(model)
     answer: Any
     if analysis == "frequencies":
         with analysing(model):
@@ -94,7 +99,7 @@ def _step(deck: Structure, request: Request, progress: Progress | None) -> tuple
         if analysis == "trace" and answer.interrupted:
             raise KeyboardInterrupt
     step = JobStep(request.number, request.procedure, meaning, **{analysis: answer})
-    return replace(step, findings=list(_findings(step))[:MOST_FINDINGS]), warnings
+    return replace(step, findings=list(_findings(step))[:MOST_FINDINGS]), [*held, *warnings]
 
 
 def _findings(step: JobStep) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Every example in the README and the manual runs, page by page in an empty folder.
 
-A block whose first line is "# name.suffix" is saved as that file. A text block is part of what the
+A block whose first line is "# name.suffix", or "** name.inp", is saved as that file. A text block is part of what the
 block before it printed.
 """
 
@@ -28,7 +28,7 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, command, tmp_path, 
     monkeypatch.chdir(tmp_path)
     text, names, printed = page.read_text(encoding="utf-8"), {}, ""
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
-        if file := re.match(r"# ([\w-]+\.\w+)\n", block):
+        if file := re.match(r"(?:#|\*\*) ([\w-]+\.\w+)\n", block):
             Path(file[1]).write_text(block, encoding="utf-8")
             if language == "toml":
                 assert pf.load(file[1]).kind

@@ -38,7 +38,9 @@ class ZeroEnergyMode:
     mesh: Mesh
     motion: Array
 
-    def error(self, note: str = "") -> Mechanism:
+    @property
+    def freedom(self) -> tuple[int, int]:
+        """The named node and the component that move most."""
         layout = self.mesh.layout
         nodes, names = layout.nodes, DISPLACEMENTS[layout.nodes.dimension]
         named = self.mesh.numbering[: len(nodes.names)]
@@ -47,6 +49,11 @@ class ZeroEnergyMode:
             np.arange(len(names)) < nodes.dimension, 1, 1e-6
         )
         node, component = np.argwhere(moves == leading(moves))[0] if moves.any() else (0, nodes.dimension)
+        return int(node), int(component)
+
+    def error(self, note: str = "") -> Mechanism:
+        layout, (node, component) = self.mesh.layout, self.freedom
+        nodes, names = layout.nodes, DISPLACEMENTS[layout.nodes.dimension]
         mend = "Add a support or a member" + (", or remove a hinge." if layout.beams.hinged.any() else ".")
         geometry = self.mesh.geometry()
         if any(

@@ -158,6 +158,14 @@ def test_run_does_each_step_and_says_which_it_cannot(deck, tmp_path):
     assert str(pf.load_result(tmp_path / "run.json")) == str(job)
 
 
+def test_run_holds_a_free_spin_unless_a_load_drives_it(deck):
+    job = pf.run(deck(beam(DOWN).replace("1,1,6", "1,1,3|1,5,6")))
+    assert job.steps[0].static.displacements["2"]["uz"] == approx(P * TIP)
+    assert "rx is held" in job.warnings[0]
+    with pytest.raises(pf.InputError, match="mechanism"):
+        pf.run(deck(beam(f"{DOWN}|2,4,{P}").replace("1,1,6", "1,1,3|1,5,6")))
+
+
 def test_a_riks_step_tells_of_the_bifurcation_that_it_passes(deck):
     text = beam("*CLOAD|2,1,-.01").replace("*STATIC", "*STATIC,RIKS|.1,1,,,1")
     (step,) = pf.run(deck(text)).steps
