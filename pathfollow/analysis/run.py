@@ -9,7 +9,7 @@ from pathfollow.analysis.buckle import buckle
 from pathfollow.analysis.driver.free_motions import held_where_idle
 from pathfollow.analysis.driver.guard import analysing
 from pathfollow.analysis.driver.progress import Progress
-from pathfollow.analysis.frequencies import natural_frequencies
+from pathfollow.analysis.linear.frequencies import natural_frequencies
 from pathfollow.analysis.static import static
 from pathfollow.analysis.trace import trace
 from pathfollow.errors import InputError, SolveError

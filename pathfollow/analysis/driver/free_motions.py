@@ -21,7 +21,8 @@ def held_where_idle(model: Structure) -> tuple[Structure, list[str]]:
         table.get("membrane") for table in model.shells
     ):  # their free motions stiffen, or buckle
         return model, []
-    held, freedoms = model, []
+    held = model
+    freedoms: list[tuple[int, int]] = []
     nodes, words = model._layout.nodes, DISPLACEMENTS[model._layout.nodes.dimension]
     while mode := held._zero_energy_mode:
         if len(freedoms) == MOST_HELD or model._layout.beams.hinged.any() or model.springs or model.links:
