@@ -203,4 +203,8 @@ class BodyReader:
             and not self.dialect.is_calculix(card, "this step ignores amplitudes", "it takes them at time 1")
         ):
             return None
-        return Amplitude.read(self.deck.amplitudes[name], number(card.name("TIMEDELAY", "0")), elapsed)
+        return Amplitude.read(
+            card.option("AMPLITUDE") or self.deck.amplitudes[name],
+            number(card.name("TIMEDELAY", "0")),
+            elapsed,
+        )

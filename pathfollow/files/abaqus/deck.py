@@ -40,9 +40,9 @@ class Card:
         return self.parameters.get(parameter, default or "").upper()
 
     def allow(self, known: Collection[str]) -> None:
-        """Any other parameter may change the answer."""
+        """Any other parameter may change the answer, unless it is an offset of zero."""
         for parameter, value in self.parameters.items():
-            if parameter not in known:
+            if parameter not in known and not (parameter.startswith("OFFSET") and _as_fortran(value) == 0):
                 raise unsupported(f"{parameter}={value}" if value else parameter)
 
     def word(self, parameter: str, default: str = "") -> str:

@@ -67,7 +67,7 @@ class Deck:
         self.materials[card.name("NAME")] = self._owners["*MATERIAL"] = card
 
     def _deferred(self, card: Card) -> None:
-        if self.steps[1:] or "REMOVE" in card.parameters:
+        if (self.steps[1:] and card.keyword != "SURFACE") or "REMOVE" in card.parameters:
             with (self.steps[-1].refusals if self.steps else self.refusals).at(card):
                 raise unsupported("changing the model between steps")
             return
@@ -114,6 +114,10 @@ class Deck:
         step.period = (step.procedure == "STATIC" and card.padded(0, 2)[1]) or 1.0
 
     def _action(self, card: Card) -> None:
+        if amplitude := self.amplitudes.get(
+            card.name("AMPLITUDE", "")
+        ):  # a later step may give the name another
+            card.options.append(amplitude)
         (self.steps[-1].cards if self.steps else self.supports).append(card)
 
 

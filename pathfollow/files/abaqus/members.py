@@ -106,8 +106,9 @@ class Members:
                 for node in self.mesh.elements[name].nodes:
                     shifts[node].append(move)
         for node, own in shifts.items():
-            mean = np.mean(own, axis=0)
-            self.mesh.nodes[node] = self.mesh.nodes[node] + unit(mean) * np.linalg.norm(own[0]) * mean.any()
+            mean, reach = np.mean(own, axis=0), np.linalg.norm(own[0])
+            # At a fold this is the mitre. Between faces that face opposite ways it is next to nothing.
+            self.mesh.nodes[node] = self.mesh.nodes[node] + mean / max(mean @ mean / reach**2, 0.25)
 
     def normals(self, labels: list[str]) -> Array:
         """Those of some like shells."""

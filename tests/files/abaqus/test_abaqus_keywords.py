@@ -126,6 +126,24 @@ def test_faces_that_face_opposite_ways_are_pressed_so_with_a_warning(deck):
     assert "opposite ways" in result.warnings[0]
 
 
+def test_a_distributing_coupling_hands_on_the_whole_force_and_moment(deck):
+    coupling = "*NODE|9,12,3,1|*SURFACE,NAME=S|1,SPOS|*COUPLING,REF NODE=9,SURFACE=S|*DISTRIBUTING"
+    text = sheet(f"{SHELL}|.5|{coupling}", f"*CLOAD|9,1,{P}|9,2,{2 * P}|9,3,{3 * P}|9,4,{P}")
+    reactions = pf.static(deck(text.replace("3,10,2", "3,10,3,.1"))).reactions
+    forces, moments = (np.array([[reactions[n][a + x] for x in "xyz"] for n in "14"]) / P for a in "fm")
+    assert forces.sum(axis=0) == approx([-1, -2, -3])
+    assert moments.sum(axis=0) + np.cross([0, 2, 0], forces[1]) == approx(
+        -np.cross([12, 3, 1], [1, 2, 3]) - [1, 0, 0]
+    )
+
+
+def test_a_load_takes_the_amplitude_that_had_its_name_then(deck):
+    step = f"*CLOAD,AMPLITUDE=A|2,3,{P}"
+    text = beam(f"*AMPLITUDE,NAME=A|0,2|{step}|*STEP|*STATIC|*AMPLITUDE,NAME=A|0,3|{step}")
+    tips = [each.static.displacements["2"]["uz"] for each in pf.run(deck(text)).steps]
+    assert tips == approx([2 * P * TIP, 3 * P * TIP])
+
+
 def test_calculix_presses_on_a_beams_face_and_loads_the_middle_of_an_offset_section(deck):
     text = beam(f"*DLOAD|E,P2,{P}|*CLOAD|2,1,{P}", section=RECT.replace("RECT", "RECT,OFFSET2=.5"))
     tip = pf.static(deck(text, dialect="calculix")).displacements["2"]
