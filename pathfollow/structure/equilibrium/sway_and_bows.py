@@ -29,6 +29,7 @@ MODES = 12
 BULGING = 0.2  # of the largest bulge in a mode: a member with less takes its bow from a later one
 FAR = 0.1  # a displacement, against the structure's size
 SAME = 1e-4  # loads this close are told apart by their strains
+ALIKE = 0.999  # unless those are this close too
 
 
 @dataclass(frozen=True)
@@ -93,10 +94,13 @@ def worst_directions(meshed: Callable[[Directions], StructureProblem], layout: L
         for sway, bow in (each for each in choices if each not in tried and len(choices) > 1):
             tried[sway, bow] = _strength(meshed(Directions(sways[sway], *bows[bow])), reach)
         least = min(tried.get(each, (0, 0))[0] for each in choices)
-        return max(
-            (each for each in choices if tried.get(each, (0, 0))[0] <= least * (1 + SAME)),
-            key=lambda each: tried.get(each, (0, 0))[1],
-        )
+        strains = {
+            each: tried.get(each, (0, 0))[1]
+            for each in choices
+            if tried.get(each, (0, 0))[0] <= least * (1 + SAME)
+        }
+        # Of mirror images the first is taken, so that round-off does not choose.
+        return next(each for each, strain in strains.items() if strain >= ALIKE * max(strains.values()))
 
     sway, _ = weakest([(k, 0) for k in range(len(sways))])
     _, bow = weakest([(sway, k) for k in range(len(bows))])
