@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from pathfollow.models.energy import Energy as Energy
     from pathfollow.models.functions import EnergyFunctions as EnergyFunctions
     from pathfollow.models.ode import ODE as ODE
+    from pathfollow.models.ode import Map as Map
     from pathfollow.models.ode_functions import ODEFunctions as ODEFunctions
     from pathfollow.models.ritz import Ritz as Ritz
     from pathfollow.results.buckling import Buckling as Buckling
@@ -72,6 +73,7 @@ _HOMES = {
     "Comparison": "results.comparison",
     "Outline": "results.outline",
     "ODE": "models.ode",
+    "Map": "models.ode",
     "ODEFunctions": "models.ode_functions",
     "equilibria": "analysis.equilibria",
     "simulate": "analysis.simulate",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import pathfollow as pf
-from benchmarks.campaign import effects, formulas, load_steps, plastic, structures
+from benchmarks.campaign import cycles, effects, formulas, load_steps, plastic, structures
 from benchmarks.campaign.dense import DenseState, first_loss
 from benchmarks.campaign.twin import twin_of
 from pathfollow.analysis.diagram.traced import traced
@@ -36,6 +36,11 @@ EFFECTS = {
     "follower column": effects.follower_column,
     "laminated panel": effects.laminated_panel,
     "yielding frame": plastic.yielding_frame,
+}
+CYCLES = {
+    "forced system": cycles.forced_system,
+    "map": cycles.small_map,
+    "stiff oscillator": cycles.stiff_oscillator,
 }
 
 BALANCED = 1e-6  # a residual, against the largest force that the parameter's range makes
@@ -79,6 +84,30 @@ def random_models(seed: int, index: int, with_effects: bool = False) -> tuple[Mo
         return drawn.model(), drawn.model(random), "exact"
     tables, built = structures.as_built(STRUCTURES[kind](random), random)
     return pf.Structure(**tables), pf.Structure(**twin_of(tables, random)), built
+
+
+def random_cycles(seed: int, index: int) -> tuple[pf.ODE | pf.Map, str]:
+    kind = list(CYCLES)[index % len(CYCLES)]
+    return CYCLES[kind](np.random.default_rng([seed, index])), kind  # type: ignore[return-value]
+
+
+def judge_cycles(seed: int, index: int) -> Verdict:
+    (model, kind), started = random_cycles(seed, index), time.process_time()
+    try:
+        diagram = pf.trace(model)
+    except (pf.InputError, pf.SolveError) as error:
+        return Verdict(index, kind, "exact", time.process_time() - started, False, [], [str(error)])
+    seconds = time.process_time() - started
+    with np.errstate(all="ignore"):
+        return Verdict(
+            index,
+            kind,
+            "exact",
+            seconds,
+            diagram.finished,
+            list(cycles.faults(model, diagram)),
+            diagram.warnings,
+        )
 
 
 def judge(seed: int, index: int, with_effects: bool = False) -> Verdict:

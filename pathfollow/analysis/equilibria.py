@@ -25,11 +25,11 @@ DECISIVE = 1e-4  # of the largest such slope
 
 @public_analysis
 def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = None) -> Equilibria:
-    """Find and classify the fixed points of an ODE or an energy.
+    """Find and classify the fixed points of an ODE, a map or an energy.
 
     Parameters
     ----------
-    model : ODE or Energy
+    model : ODE, Map or Energy
     box : dict, optional
         [low, high] for each variable. It overrides the model's [equilibria] box.
 
@@ -46,7 +46,7 @@ def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = Non
     problem = variables_problem(model, "equilibria")
     limits = read_box(model, problem, box)
     search = RootSearch(problem.derivatives, *(np.append(side, 0) for side in limits.T))
-    roots = search.roots()
+    roots, discrete = search.roots(), model.kind == "map"
     found = [_fixed_point(problem, root, roots, np.ptp(limits, axis=1)) for root in roots]
     warnings = [
         "the search was still finding new equilibria when it stopped. Search smaller boxes."
@@ -56,14 +56,25 @@ def equilibria(model: Model, *, box: Mapping[str, Sequence[Number]] | None = Non
         box=dict(zip(problem.names, limits.tolist(), strict=True)),
         equilibria=found,
         conserved=problem.held_totals(),
-        portrait=portrait(problem, limits, [root.point for root in roots if not root.dimension]),
+        discrete=discrete or None,
+        portrait=None
+        if discrete
+        else portrait(problem, limits, [root.point for root in roots if not root.dimension]),
         warnings=warnings,
     )
 
 
 def _fixed_point(problem: VariablesProblem, root: Root, roots: list[Root], widths: Array) -> FixedPoint:
     more: dict[str, Any] = {}
-    if isinstance(problem, FlowProblem):
+    if isinstance(problem, FlowProblem) and problem.discrete:
+        values = problem.eigenvalues(root.point) + 1
+
+        def growth(point: Array) -> Array:
+            multipliers = problem.eigenvalues(point) + 1
+            return np.abs(multipliers) - 1 + 1j * multipliers.imag
+
+        kind, stability = _classify_flow(_trusted(growth, root).round(12))
+    elif isinstance(problem, FlowProblem):
         values = _trusted(problem.eigenvalues, root)
         kind, stability = _classify_flow(values)
         if isinstance(problem, MotionProblem):

@@ -3,18 +3,22 @@
 import time
 from collections import Counter
 from dataclasses import replace
-from typing import Unpack
+from itertools import islice
+from typing import Any, Unpack
 
 import numpy as np
 
 from pathfollow.analysis.diagram.audit import unfinished
 from pathfollow.analysis.diagram.builder import DiagramBuilder, branch_arrays
+from pathfollow.analysis.diagram.cycle_locus import cycle_locus
 from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.progress import Progress
+from pathfollow.analysis.driver.refinement import Refined
 from pathfollow.analysis.driver.settings import TraceSettings, read_settings
 from pathfollow.analysis.points.codimension import special_points
 from pathfollow.analysis.points.marks import find_marks
 from pathfollow.analysis.tracing.converged import converged_run
+from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.continuation.branching.explore import Explorer
 from pathfollow.continuation.core.corrector import Corrector, Rejected, WorkCounters
 from pathfollow.continuation.core.metric import Metric
@@ -31,12 +35,13 @@ from pathfollow.results.records.paths import PREFIXES, Branch, Mark, Point, Work
 from pathfollow.structure.model import Structure
 
 PERSISTS = 1e-6  # the force that keeps a bifurcation, for a unit step along its locus
+MOST_BESIDE = 6  # loci of equilibria that are drawn beside one of cycles
 FARTHEST = 30  # times the first parameter's scale
 
 
 @public_analysis
 def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[LocusTable]) -> Locus:
-    """Follow a limit point, bifurcation or Hopf point of the model's trace in a second parameter.
+    """Follow a critical point of the model's trace, of its equilibria or of its cycles, in a second parameter.
 
     Parameters
     ----------
@@ -45,7 +50,8 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
         Called after each step with the number of steps and the parameter's value.
     **options
         Keys of the [locus] table, which override the model's: the second `parameter` and its `range`; the `point`,
-        such as "LP1", which is by default the first that the trace meets; and values to solve `at`.
+        such as "LP1", which is by default the first that the trace meets; and values to solve `at`. Several points,
+        as in "HB1,LPC1", are drawn in one figure.
 
     Returns
     -------
@@ -68,11 +74,72 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
     table = {**{key: x for key, x in model.locus.items() if key == "point" or not stale}, **given}
     first = replace(read_settings(model, {}), at=[], cycles=False, selective=False)
     settings = _second_settings(model, table, first.parameter)
-    outcome = converged_run(model, replace(first, depth=0), counters)
-    if table.get("point", "") not in ("", *DiagramBuilder(outcome.answer, [first.parameter]).ids.values()):
-        outcome = converged_run(model, first, counters)
-    watch = first.watch or outcome.answer.default_watch()
-    name, critical = _chosen(DiagramBuilder(outcome.answer, watch).ids, table.get("point"))
+    wanted = [name.strip().upper() for name in table.get("point", "").split(",") if name.strip()]
+    # Each trace is longer than the last, and is made only if a point is still missing.
+    for trial in (replace(first, depth=0), first, replace(first, cycles=True)):
+        outcome = converged_run(model, trial, counters)
+        watch = first.watch or outcome.answer.default_watch()
+        builder = DiagramBuilder(outcome.answer, watch)
+        if {*wanted} <= {*builder.ids.values()}:
+            break
+    chosen = dict(_chosen(builder.ids, name) for name in wanted or [None])
+    junctions = outcome.answer.junctions
+    # A fold of a map's fixed points is followed as any other limit point is.
+    of_cycles = {point for point, junction in junctions.items() if junction.cycles}
+    beside = {}
+    if len(chosen) == 1 and of_cycles.issuperset(chosen.values()):
+        simple = (
+            point
+            for point in outcome.answer.graph.points
+            if point.multiplicity == 1 and point.kind != "bifurcation"
+        )
+        beside = {
+            builder.ids[point]: point
+            for point in islice(simple, MOST_BESIDE)
+            if builder.ids[point] not in chosen
+        }
+    loci, missed = [], []
+    for name, point in (chosen | beside).items():
+        own = settings if name in chosen else replace(settings, at=[])
+        try:
+            if point in of_cycles:
+                parts = cycle_locus(model, first, own, name, junctions[point], watch, counters)
+            else:
+                parts = _equilibrium_locus(model, first, own, name, point, watch, outcome, counters)
+        except SolveError as error:
+            if name in chosen:
+                raise
+            missed.append(str(error))
+            continue
+        work = Work(counters.steps, counters.factorizations, time.perf_counter() - started)
+        loci.append(
+            Locus(
+                title=model.name,
+                followed=name,
+                parameter=settings.parameter,
+                unfollowed=[],
+                dynamic=True,
+                work=work,
+                **parts,
+            )
+        )
+    main, *others = loci
+    doubts = [f"for {other.followed}, {text}" for other in others for text in other.warnings]
+    warnings = [*settings.warnings, *outcome.warnings, *main.warnings, *doubts, *missed]
+    return replace(main, others=others or None, warnings=warnings, work=loci[-1].work)
+
+
+def _equilibrium_locus(
+    model: Model,
+    first: TraceSettings,
+    settings: TraceSettings,
+    name: str,
+    critical: Critical,
+    watch: list[str],
+    outcome: Refined[ContinuationRun],
+    counters: WorkCounters,
+) -> dict[str, Any]:
+    """The fields of its Locus."""
     if critical.kink or (critical.frequency and isinstance(model, Structure)):
         cause = "lies at a kink, where the stiffness jumps" if critical.kink else "is undamped flutter"
         raise InputError(f"locus: {name} {cause}, and such a point cannot be followed. Use sweep.")
@@ -100,13 +167,10 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
         warnings += _overtaken(branch, number, settings.parameter) if problem.conservative else []
         warnings += unfinished([branch], branch.end, number, settings.parameter)
     monitor = curve.monitor(names)
-    return Locus(
-        title=model.name,
-        followed=name,
-        parameter=settings.parameter,
-        branches=branches,
-        points=points,
-        marks=[
+    return {
+        "branches": branches,
+        "points": points,
+        "marks": [
             Mark(
                 numbers[m.branch],
                 m.sample.parameter,
@@ -115,13 +179,10 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
             )
             for m in marked
         ],
-        unfollowed=[],
-        interrupted=explorer.graph.interrupted,
-        dynamic=True,
-        mesh=outcome.summary(problem.mesh_summary()),
-        warnings=[*settings.warnings, *outcome.warnings, *warnings],
-        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started),
-    )
+        "interrupted": explorer.graph.interrupted,
+        "mesh": outcome.summary(problem.mesh_summary()),
+        "warnings": warnings,
+    }
 
 
 def _second_settings(model: Model, table: dict, first: str) -> TraceSettings:

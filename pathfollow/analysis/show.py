@@ -150,9 +150,9 @@ def _check_size(freedoms: int) -> None:
 def _hessian(problem: Problem, point: Array, labels: list[str]) -> dict[str, Matrix]:
     linearization = problem.linearize(point)
     if isinstance(problem, FlowProblem):
-        values = problem.eigenvalues(point)
+        values, unit = problem.eigenvalues(point) + problem.discrete, np.eye(len(labels)) * problem.discrete
         return {
-            "Jacobian": Matrix(labels, labels, -problem.free_derivatives(point[None])[1][0, :, :-1]),
+            "Jacobian": Matrix(labels, labels, unit - problem.free_derivatives(point[None])[1][0, :, :-1]),
             "eigenvalues": Matrix(
                 [str(n + 1) for n in range(len(values))],
                 ["re", "im"],
@@ -180,9 +180,12 @@ def _hessian(problem: Problem, point: Array, labels: list[str]) -> dict[str, Mat
 
 
 def _energy(model: Model, matrices: bool, state: dict[str, float]) -> dict[str, Any]:
-    problem = variables_problem(model, "show")
+    problem = variables_problem(model, "show", timed=True)
+    timed, change = getattr(problem, "timed", False), "change" if model.kind == "map" else "rate"
     corrector, names = Corrector(problem, WorkCounters()), problem.names
-    point = _with_state(problem.guess, names, state) if state else problem.first_equilibrium(corrector)
+    point = (
+        _with_state(problem.guess, names, state) if state or timed else problem.first_equilibrium(corrector)
+    )
     unstable = problem.stability.spectrum(*corrector.factorize(point), None, True).unstable
     place = series([f"{name} = {figure(value)}" for name, value in zip(names, point, strict=False)])
     stability = counted(unstable, "unstable mode") if unstable else "no unstable mode"
@@ -194,15 +197,19 @@ def _energy(model: Model, matrices: bool, state: dict[str, float]) -> dict[str, 
             curves.append(Curve(name, line[:, index], "energy", problem.energies(line)))
         elif len(names) <= MOST_FREEDOMS:
             curves.append(
-                Curve(name, line[:, index], f"rate of {name}", -problem.derivatives(line)[0][:, index])
+                Curve(name, line[:, index], f"{change} of {name}", -problem.derivatives(line)[0][:, index])
             )
     if matrices:
         _check_size(len(names))
     return {
-        "kind": "an energy" if model.kind == "energy" else "a system of ODEs",
+        "kind": {"energy": "an energy", "map": "a map"}.get(model.kind, "a system of ODEs"),
         "warnings": problem.warnings,
         "contents": [counted(len(names), "variable")],
-        "notes": [f"At the {'state' if state else 'equilibrium'} {place}, it has {stability}."],
+        "notes": [
+            "It depends on time, and the curves and matrices are those of its start."
+            if timed
+            else f"At the {'state' if state else 'equilibrium'} {place}, it has {stability}."
+        ],
         "curves": curves,
         "matrices": _hessian(problem, point, names) if matrices else {},
     }

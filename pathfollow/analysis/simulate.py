@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -10,22 +9,19 @@ from pathfollow.analysis.driver.guard import public_analysis, variables_problem
 from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.driver.settings import choose_parameter
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.jacobian import WHOLE_SIZE
-from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed
-from pathfollow.problems.variables import VariablesProblem
-from pathfollow.results.history import History
+from pathfollow.problems.attractor import time_scale
+from pathfollow.problems.trajectory import OVERRATED, Halted, Trajectory
+from pathfollow.results.history import Firing, History
 
 TOLERANCE = 1e-8
-OVERRATED = 100  # the absolute tolerance allows for a size that was guessed this many times too large
 STILL = 1e-12  # a variable that stays below this share of its size is round-off
 STRETCHES = 50  # the run is cut into these, each begun by a tap if there is a disturbance
 SAMPLES = 4000
 MAX_STEPS = 300_000
 TAP = 1e-4  # of the natural scales
-RUNAWAY = 1e12
 # The default duration, in the slowest time scale at the start.
 DURATION, RAMPED_DURATION = 50, 400
 
@@ -41,13 +37,13 @@ def simulate(
     disturbance: float | None = None,
     progress: Progress | None = None,
 ) -> History:
-    """Integrate an ODE, or the motion of an energy; without `kinetic`, its overdamped motion.
+    """Integrate an ODE, iterate a map, or follow the motion of an energy; without `kinetic`, its overdamped motion.
 
     Parameters
     ----------
-    model : ODE or Energy
+    model : ODE, Map or Energy
     time : float, optional
-        How long to run. By default it is chosen from the system's own time scales.
+        How long to run. By default, the model's own `time`, or else many of its time scales.
     start : dict, optional
         Starting values that override the model's.
     ramp : dict, optional
@@ -72,7 +68,7 @@ def simulate(
     0.3679
     """
     name, levels = _ramp(model, ramp or {})
-    problem = variables_problem(model, "simulate", name, (min(levels), max(levels)))
+    problem = variables_problem(model, "simulate", name, (min(levels), max(levels)), timed=True)
     problem = getattr(problem, "motion", None) or problem
     point = np.append(problem.guess[:-1], levels[0])
     for key, value in (start or {}).items():
@@ -85,33 +81,44 @@ def simulate(
         names = (
             listed(watch) if isinstance(watch, str) else list(watch or problem.default_watch(point[None], []))
         )
-        monitor = problem.monitor(names)
-    rate = _slowest_rate(problem, point)
-    duration = (
-        (RAMPED_DURATION if name else DURATION) / rate
-        if time is None
-        else model._constants.value(time, "time")
-    )
-    if not duration > 0:
+        monitor = problem.timed_monitor(names)
+    motion, begin = problem.in_time(), getattr(problem, "begin", 0.0)
+    time = getattr(model, "simulate", {}).get("time") if time is None else time
+    if time is None:
+        duration = (RAMPED_DURATION if name else DURATION) * time_scale(problem, point)
+    elif not (duration := model._constants.value(time, "time")) > 0:
         raise InputError(f"time: it is {duration:g}. Give a positive duration.")
+    if motion.discrete and not (duration.is_integer() and duration <= MAX_STEPS):
+        raise InputError(f"time: it is {duration:g}. Give a whole number of iterations, up to {MAX_STEPS:,}.")
     sizes = problem.sizes_in_motion()
     if disturbance is None:
-        disturbance = TAP * bool(np.abs(problem.residual(point) / sizes).max() < TAP * rate)
+        driven = motion.moments or model.trace.get("settle")
+        disturbance = TAP * bool(
+            not driven and np.abs(problem.residual(point) / sizes).max() < TAP / time_scale(problem, point)
+        )
+    corners = np.linspace(begin, begin + duration, len(levels))
+
+    def run(sizes: Array) -> tuple[Trajectory, Array, Array, str]:
+        level = (lambda time: np.interp(time, corners, levels)) if name else (lambda time: 0.0)
+        trajectory = Trajectory(motion, level, sizes, TOLERANCE)
+        return trajectory, *_sampled(trajectory, point[:-1], corners, disturbance or 0.0, progress)
+
     # The error allowed in a variable is a share of its size, which only the run itself can confirm.
-    times, points, trouble = _integrate(problem, point, levels, duration, disturbance, sizes, progress)
+    trajectory, times, points, trouble = run(sizes)
     seen = np.abs(points[:, :-1]).max(axis=0)
     overrated = (seen < sizes / OVERRATED) & (seen > STILL * sizes)
-    if overrated.any() and not trouble:
-        sizes = np.where(overrated, seen, sizes)
-        times, points, trouble = _integrate(problem, point, levels, duration, disturbance, sizes, progress)
+    if overrated.any() and not (trouble or motion.discrete):
+        trajectory, times, points, trouble = run(np.where(overrated, seen, sizes))
     return History(
         title=model.name,
         time=times,
-        values=dict(zip(names, monitor(points).T, strict=True)),
+        values=dict(zip(names, monitor(points, times).T, strict=True)),
         ramp={name: points[:, -1]} if name else {},
         disturbance=disturbance,
         overdamped=problem.conservative,
         complete=not trouble,
+        discrete=motion.discrete or None,
+        events=[Firing(index + 1, when) for when, index in trajectory.fired] if motion.events else None,
         warnings=[f"the run stopped at time {times[-1]:g}: {trouble}"] if trouble else [],
     )
 
@@ -123,72 +130,38 @@ def _ramp(model: Model, ramp: Mapping[str, Sequence[Number]]) -> tuple[str, list
         levels = [model._constants.value(level, f"ramp.{name}") for level in np.atleast_1d(given).tolist()]
         name = choose_parameter(model, name)
         return name, levels if len(levels) > 1 else [model._constants.value(name, "ramp"), *levels]
-    return "", [0.0]
+    return "", [0.0, 0.0]
 
 
-def _slowest_rate(problem: VariablesProblem, point: Array) -> float:
-    if len(problem.names) > WHOLE_SIZE:
-        return float(np.abs(problem.linearize(point).matrix.diagonal()).mean()) / len(problem.names) or 1.0
-    jacobian = problem.linearize(point).matrix.to_dense()
-    if not np.isfinite(jacobian).all():
-        raise OutsideDomain
-    rates = np.abs(np.linalg.eigvals(jacobian))
-    return float(rates[rates > 1e-9 * rates.max()].min(initial=np.inf)) if rates.any() else 1.0
-
-
-def _integrate(
-    problem: VariablesProblem,
-    point: Array,
-    levels: list[float],
-    duration: float,
-    tap: float,
-    sizes: Array,
-    progress: Progress | None,
+def _sampled(
+    trajectory: Trajectory, state: Array, corners: Array, tap: float, progress: Progress | None
 ) -> tuple[Array, Array, str]:
-    """The times, the points, and why it stopped short if it did."""
-    from scipy.integrate import BDF, LSODA
-
-    def at(time: Any, state: Array) -> Array:
-        level = np.interp(time, np.linspace(0, duration, len(levels)), levels)
-        return np.concatenate([state, np.asarray(level)[None]])
-
-    def rates(time: float, state: Array) -> Array:
-        try:
-            return -problem.residual(at(time, state))
-        except OutsideDomain:
-            return np.full(len(state), np.nan)
-
-    def jacobian(time: float, state: Array) -> Any:
-        matrix = problem.linearize(at(time, state)).matrix
-        return -(matrix.to_sparse() if len(state) > WHOLE_SIZE else matrix.to_dense())
-
-    wanted, generator = np.linspace(0, duration, SAMPLES + 1), np.random.default_rng(0)
-    kept, state, steps, trouble = [point[None]], point[:-1], 0, ""
-    method = BDF if len(state) > WHOLE_SIZE else LSODA
-    edges = np.linspace(0, duration, (STRETCHES if tap else 1) + 1)
+    """The times, the points, and why it stopped short if it did. The ramp has its `corners` at those times."""
+    begin, end, discrete = float(corners[0]), float(corners[-1]), trajectory.motion.discrete
+    wanted, generator = np.linspace(begin, end, SAMPLES + 1), np.random.default_rng(0)
+    taps = np.linspace(begin, end, (STRETCHES if tap else 1) + 1)
+    edges = np.unique(np.round(taps) if discrete else taps if tap else corners)
+    state = trajectory.started(begin, state)
+    times, states, steps, trouble = [np.array([begin])], [state[:, None]], 0, ""
     try:
-        for begin, end in pairwise(edges):
-            state = state + tap * sizes * generator.uniform(-1, 1, len(state))
-            solver = method(
-                rates, begin, state, end, jac=jacobian, rtol=TOLERANCE, atol=TOLERANCE / OVERRATED * sizes
-            )
-            while solver.status == "running" and not trouble:
-                failure, steps = solver.step(), steps + 1
-                if failure or not np.abs(solver.y / problem.scales).max() < RUNAWAY:
-                    trouble = (
-                        "the solution runs off to infinity, or leaves the region where the model is defined."
-                    )
-                elif steps > MAX_STEPS:
-                    trouble = f"it took {MAX_STEPS:,} steps. Give a shorter time."
-                else:
-                    passed = wanted[slice(*wanted.searchsorted([solver.t_old, solver.t], "right"))]
-                    kept += [at(passed, solver.dense_output()(passed)).T] if len(passed) else []
+        for first, last in pairwise(edges.tolist()):
+            state, time = state + tap * trajectory.sizes * generator.uniform(-1, 1, len(state)), first
+            for stride in trajectory.strides(first, last, state):
+                passed = wanted[slice(*wanted.searchsorted([time, stride.end], "right"))]
+                if stride.within and len(passed):
+                    times.append(passed)
+                    states.append(stride.within(passed))
+                if not stride.within or (stride.sharp and stride.end < last and stride.end > times[-1][-1]):
+                    times.append(np.array([stride.end]))
+                    states.append(stride.state[:, None])
+                time, state, steps = stride.end, stride.state, steps + 1
+                if steps > MAX_STEPS:
+                    raise Halted(f"it took {MAX_STEPS:,} steps. Give a shorter time.")
                 if progress:
-                    progress(steps, solver.t)
-            state = solver.y
+                    progress(steps, time)
     except KeyboardInterrupt:
         trouble = "it was interrupted."
-    except OutsideDomain:
-        trouble = "the solution leaves the region where the model is defined."
-    points = np.vstack(kept)
-    return wanted[: len(points)], points, trouble
+    except Halted as halt:
+        trouble = str(halt)
+    every = np.concatenate(times[: len(states)])
+    return every, trajectory.at(every, np.hstack(states)), trouble

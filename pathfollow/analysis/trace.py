@@ -30,7 +30,7 @@ def trace(
         Called with a sentence as soon as the first loss of stability is known.
     **options
         Keys of the [trace] table, which override the model's: `parameter`, `range`, `direction`, `watch`, `bounds`,
-        `at`, `stop_after`, `depth`, `max_branches`, `jumps`, `disconnected` and `cycles`. See docs/models.md.
+        `at`, `stop_after`, `depth`, `max_branches`, `jumps`, `disconnected`, `cycles` and `settle`. See docs/models.md.
 
     Returns
     -------

@@ -119,7 +119,9 @@ def simulate(**given: Any) -> None:
 
 @commands.command()
 @click.option(
-    "--point", metavar="ID", help="Which critical point of the trace, such as LP1. By default the first."
+    "--point",
+    metavar="ID",
+    help="Which critical point of the trace, such as LP1, or several: HB1,LPC1. By default the first.",
 )
 @click.option("--parameter", metavar="NAME", help="The second parameter.")
 @click.option("--range", nargs=2, metavar="LOW HIGH", help="Between which values it varies.")

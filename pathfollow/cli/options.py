@@ -47,6 +47,11 @@ def assignments(given: Sequence[str]) -> dict[str, str]:
     return dict(map(_assignment, given))
 
 
+def overrides(given: Sequence[str]) -> dict[str, str]:
+    """A word alone names a set of an .ode file."""
+    return assignments([text if "=" in text else f"set={text}" for text in given])
+
+
 def repeated(*flags: str, read: Callable[[Sequence[str]], Any], metavar: str, help: str) -> Decorator:
     """An option that may repeat. Its value is None if it is not given."""
 
@@ -83,7 +88,13 @@ model_and_output = _together(
     click.argument("model"),
     deck,
     click.option("--combination", metavar="NAME", help="For a structure: the combination of its load cases."),
-    repeated("--set", "overrides", read=assignments, metavar="NAME=VALUE", help="Override a parameter."),
+    repeated(
+        "--set",
+        "overrides",
+        read=overrides,
+        metavar="NAME=VALUE",
+        help="Override a parameter, or name a set of an .ode file.",
+    ),
     out,
     formats,
     json_flag,
@@ -117,6 +128,14 @@ trace_table = _together(
         help="Search the box for branches that do not touch the first.",
     ),
     click.option(
-        "--cycles", is_flag=True, default=None, help="Follow the periodic orbits born at each Hopf point."
+        "--cycles",
+        is_flag=True,
+        default=None,
+        help="Follow the cycles born at each Hopf point, and search for others.",
+    ),
+    click.option(
+        "--settle/--no-settle",
+        default=None,
+        help="Let the motion settle first, and trace from where it goes.",
     ),
 )

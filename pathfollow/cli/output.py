@@ -85,6 +85,8 @@ def load(
     own = {name: value for name, value in {"step": step, "dialect": dialect}.items() if value is not None}
     if own and Path(model).suffix.lower() != ".inp":
         raise InputError(f"{model}: --{min(own)} applies to an .inp deck alone. Leave it out.")
+    if (word := (overrides or {}).get("set", "")).isidentifier() and Path(model).suffix.lower() != ".ode":
+        raise InputError(f"--set: {word}: write it as NAME=VALUE.")
     return pathfollow.load(model, **{**(overrides or {}), **own})
 
 

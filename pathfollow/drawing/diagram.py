@@ -24,6 +24,7 @@ from pathfollow.drawing.style import (
 from pathfollow.results.diagram import Diagram, Locus
 from pathfollow.results.records.paths import Landscape, Point
 from pathfollow.results.records.text import figure as number
+from pathfollow.results.records.text import series
 
 MOST_SHAPES = 4
 MOST_MODES = 12
@@ -43,7 +44,8 @@ def diagram_figures(diagram: Diagram) -> dict[str, Figure | None]:
 
 
 def locus_figures(locus: Locus) -> dict[str, Figure | None]:
-    figure = new_figure(6.6, 5.2, f"{locus.title}: the locus of {locus.followed}")
+    names = series([each.followed for each in (locus, *(locus.others or ()))], 8)
+    figure = new_figure(6.6, 5.2, f"{locus.title}: the {'loci' if locus.others else 'locus'} of {names}")
     plot_paths(locus, figure.add_subplot())
     return {"": figure}
 

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
 
 from pathfollow.drawing.labels import label_points
 from pathfollow.drawing.style import (
@@ -59,7 +60,11 @@ def draw_portrait(result: Equilibria, ax: Axes) -> None:
     )
     names, axes = list(portrait.axes), list(portrait.axes.values())
     handles = []
-    if len(names) == 1:
+    if len(names) == 1 and portrait.fields is None:
+        chart(ax, names[0], f"next {names[0]}")
+        ax.plot(axes[0], axes[0], color=PALE)
+        places = [[x, x] for each in result.equilibria for x in each.values.values()]
+    elif len(names) == 1:
         assert portrait.fields is not None
         curve = portrait.fields[0]
         ax.plot(axes[0], curve, color=BLUE)
@@ -141,7 +146,14 @@ def equilibria_figures(result: Equilibria) -> dict[str, Figure | None]:
     right.axvline(0, color=INK, linewidth=0.8)
     right.axhline(0, color=PALE, linewidth=0.8)
     hessian = not moving and (result.portrait is None or result.portrait.is_energy)
-    chart(right, "eigenvalue of the Hessian" if hessian else "growth rate", "" if hessian else "frequency")
+    if result.discrete:
+        right.add_patch(Circle((0, 0), 1, fill=False, color=GREY))
+        right.set_aspect("equal", "datalim")
+        chart(right, "multiplier, real part", "imaginary part")
+    else:
+        chart(
+            right, "eigenvalue of the Hessian" if hessian else "growth rate", "" if hessian else "frequency"
+        )
     legend_above(right, right.get_legend_handles_labels()[0])
     draw_portrait(result, left)
     return {"": figure}
@@ -157,13 +169,16 @@ def draw_history(result: History, ax: Axes) -> None:
 def history_figures(result: History) -> dict[str, Figure | None]:
     series = dict(list({**result.ramp, **result.values}.items())[:MOST_PANELS])
     figure = new_figure(11 if len(series) > 1 else 7, max(1.5 * len(series) + 0.8, 4.5), result.title)
+    line = "." if result.discrete else "-"
     sides = figure.subfigures(1, 1 + (len(series) > 1), squeeze=False)[0]
     for ax, (name, values) in zip(panels(sides[0], len(series), 1), series.items(), strict=True):
-        ax.plot(result.time, values, color=GREY if name in result.ramp else BLUE, linewidth=1)
+        ax.plot(
+            result.time, values, line, markersize=3, color=GREY if name in result.ramp else BLUE, linewidth=1
+        )
         chart(ax, "time" if name == list(series)[-1] else "", name)
     if len(series) > 1:
         ax, names = sides[1].add_subplot(), list(series)[:2][:: -1 if result.ramp else 1]
-        ax.plot(*(series[name] for name in names), color=BLUE, linewidth=0.7)
+        ax.plot(*(series[name] for name in names), line, markersize=3, color=BLUE, linewidth=0.7)
         chart(ax, *names[:2])
     return {"": figure}
 
@@ -210,7 +225,9 @@ def orbit_figure(diagram: Diagram) -> Figure | None:
     )
     for ax, (name, parameter, orbit) in zip(panels(figure, count, 3), orbits, strict=False):
         columns = {**orbit.values} if len(orbit.values) > 1 else {"time": orbit.time, **orbit.values}
-        ax.plot(*list(columns.values())[:2], color=VERMILION)
+        ax.plot(
+            *list(columns.values())[:2], "o:" if diagram.discrete else "-", color=VERMILION, linewidth=1.2
+        )
         chart(ax, *list(columns)[:2])
         caption(ax, f"{name}, {diagram.parameter} {number(parameter, 5)}, period {number(orbit.time[-1], 4)}")
         ax.tick_params(labelsize=SMALL)

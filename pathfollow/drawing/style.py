@@ -21,6 +21,8 @@ _MARKERS = {
     "cycle-fold": "o",
     "period-doubling": "v",
     "torus": "h",
+    "homoclinic": "*",
+    "snic": "X",
     "cusp": "^",
     "bogdanov-takens": "s",
     "generalized-hopf": "p",

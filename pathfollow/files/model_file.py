@@ -12,13 +12,13 @@ from pathfollow.files.text import read_text
 from pathfollow.files.toml_text import parse_toml
 from pathfollow.models.energy import Energy
 from pathfollow.models.model import Model, Reading
-from pathfollow.models.ode import ODE
+from pathfollow.models.ode import ODE, Map
 from pathfollow.models.ritz import Ritz
 from pathfollow.models.tables import Number, keyword, spelt
 from pathfollow.structure.model import Structure
 
 FORMAT = 1
-KINDS: dict[str, type[Model]] = {kind.kind: kind for kind in (Structure, Energy, ODE, Ritz)}
+KINDS: dict[str, type[Model]] = {kind.kind: kind for kind in (Structure, Energy, ODE, Map, Ritz)}
 
 
 def load(model: str | PathLike[str], /, **parameters: Number) -> Model:
@@ -31,10 +31,11 @@ def load(model: str | PathLike[str], /, **parameters: Number) -> Model:
     **parameters : float or str
         Values or formulas that override its parameters. For a deck, `dialect` is "abaqus" or "calculix", and
         `step` is the step to analyse. By default the deck tells the first, and each analysis takes the step that fits it.
+        For an .ode file, `set` names one of its sets.
 
     Returns
     -------
-    Structure, Energy, ODE or Ritz
+    Structure, Energy, ODE, Map or Ritz
 
     Examples
     --------
@@ -105,7 +106,7 @@ def _tables(path: Path, keywords: dict[str, Any]) -> tuple[dict[str, Any], Readi
     if path.suffix.lower() == ".ode":
         from pathfollow.files.xppaut.reader import read_ode
 
-        return read_ode(path)
+        return read_ode(path, keywords.pop("set", None))
     return parse_toml(read_text(path)), Reading()
 
 

@@ -1,7 +1,7 @@
 """The functions and constants that a formula may use, in forms that SymEngine can differentiate."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, TypeAlias
 
@@ -65,6 +65,18 @@ def _atan2(y: Expression, x: Expression) -> Expression:
     return number(math.atan2(to_float(y), to_float(x)))
 
 
+def _floor(x: Expression) -> Expression:
+    return se.floor(x) if x.free_symbols or math.isfinite(to_float(x)) else x
+
+
+def derivatives(expression: Expression, symbols: Iterable[Expression]) -> list[Expression]:
+    """A floor is taken as flat, where SymEngine would leave its slope undecided."""
+    slopes = [expression.diff(each) for each in symbols]
+    if not expression.atoms(se.floor):
+        return slopes
+    return [slope.xreplace(dict.fromkeys(slope.atoms(se.Subs, se.Derivative), 0)) for slope in slopes]
+
+
 _SMOOTH = (
     *("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan"),
     *("sinh", "cosh", "tanh", "coth", "sech", "asinh", "acosh", "atanh", "exp", "log", "erf", "erfc"),
@@ -80,6 +92,8 @@ FUNCTIONS: dict[str, tuple[int | None, Callable[..., Expression]]] = {
     "atan2": (2, _atan2),
     "abs": (1, lambda x: where(se.Ge(x, 0), x, -x)),
     "sign": (1, _sign),
+    "floor": (1, _floor),
+    "mod": (2, lambda x, y: x - y * _floor(x * power(y, number(-1)))),
     "min": (None, lambda *xs: reduce(lambda a, b: where(se.Le(a, b), a, b), xs)),
     "max": (None, lambda *xs: reduce(lambda a, b: where(se.Ge(a, b), a, b), xs)),
     "where": (3, where),

@@ -9,10 +9,11 @@ import symengine as se
 
 from pathfollow.arrays import Array
 from pathfollow.formula import cache
-from pathfollow.formula.functions import Expression, symbol
+from pathfollow.formula.functions import Expression, derivatives, symbol
 from pathfollow.formula.series import expand
 
 INTERPRETED_ROWS = 20_000  # by then the interpreter has lost about the time that compiling takes
+INTERPRETED_WIDE = 600
 
 
 class Kernel:
@@ -21,7 +22,7 @@ class Kernel:
     With a `key` that identifies the outputs, the machine code is kept in the user's cache folder,
     and `outputs` is called only if it is not there. Without one, the function is interpreted,
     which is ready at once, until it has been used enough to repay compiling. Outputs that are
-    `tangled` share a great many parts.
+    `tangled` share a great many parts. In those that are `wide`, with thousands of terms, no shared parts are sought.
     """
 
     def __init__(
@@ -30,9 +31,17 @@ class Kernel:
         outputs: Callable[[], Sequence[Expression]],
         key: str | None = None,
         tangled: bool = False,
+        wide: bool = False,
     ) -> None:
-        self._inputs, self._outputs, self._tangled = list(inputs), outputs, tangled or bool(key)
-        self._rows_left = INTERPRETED_ROWS if se.have_llvm and not key else math.inf
+        self._inputs, self._outputs, self._tangled, self._wide = (
+            list(inputs),
+            outputs,
+            tangled or bool(key),
+            wide,
+        )
+        self._rows_left = (
+            (INTERPRETED_WIDE if wide else INTERPRETED_ROWS) if se.have_llvm and not key else math.inf
+        )
         self._code = (
             cache.fetch(key, self._compile) if key and se.have_llvm else self._build(backend="lambda")
         )
@@ -42,10 +51,12 @@ class Kernel:
         expressions = [se.sympify(output) for output in self._outputs()]
         if self._tangled:
             expressions = list(map(_Fences(), expressions))
-        return se.Lambdify(self._inputs, expressions, cse=True, **options)
+        return se.Lambdify(self._inputs, expressions, cse=not self._wide, **options)
 
     def _compile(self) -> Any:
-        return self._build(backend="llvm", opt_level=1)  # the higher levels take longer, and run no faster
+        return self._build(
+            backend="llvm", opt_level=int(not self._wide)
+        )  # the higher levels take longer, and run no faster
 
     def __call__(self, rows: Array) -> Array:
         self._rows_left -= rows.size // len(self._inputs)
@@ -109,4 +120,5 @@ class _Fences(dict[Expression, Expression]):
 
 def gradient(expression: Expression, symbols: Sequence[Expression]) -> list[Expression]:
     present = expression.free_symbols
-    return [expression.diff(symbol) if symbol in present else se.Integer(0) for symbol in symbols]
+    slopes = iter(derivatives(expression, [each for each in symbols if each in present]))
+    return [next(slopes) if each in present else se.Integer(0) for each in symbols]

@@ -13,6 +13,7 @@ from pathfollow.formula.removable import without_removable
 
 MAX_NESTING = 60  # far above any real formula, and far below Python's own limit
 MAX_LENGTH = 200_000  # characters
+MAX_TERMS = 10_000  # of all the sums in one formula
 NAME = re.compile(r"[^\W\d]\w*")
 NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
@@ -20,11 +21,14 @@ _TYPOGRAPHY = str.maketrans("−–×·", "--**")
 _COMPARISONS = {"<": se.Lt, "<=": se.Le, ">": se.Gt, ">=": se.Ge, "==": se.Eq, "!=": se.Ne}
 
 
-def parse(text: str, names: Mapping[str, Expression]) -> Expression:
-    """Read a formula in which each of `names` stands for its expression."""
+Lookups = Mapping[str, Callable[[Expression], Expression]]
+
+
+def parse(text: str, names: Mapping[str, Expression], lookups: Lookups | None = None) -> Expression:
+    """Read a formula in which each of `names` stands for its expression, and each of `lookups` is a function."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has more than {MAX_LENGTH:,} characters. Split it into definitions.")
-    parser = _Parser(text, names)
+    parser = _Parser(text, names, lookups or {})
     expression = parser.sum()
     parser.expect("")
     if any(not math.isfinite(to_float(atom)) for atom in expression.atoms(se.Number)):
@@ -43,11 +47,12 @@ def _shorten(text: str) -> str:
 class _Parser:
     """Recursive descent, one method for each level of precedence."""
 
-    def __init__(self, text: str, names: Mapping[str, Expression]) -> None:
-        self.text, self.names = text, names
+    def __init__(self, text: str, names: Mapping[str, Expression], lookups: Lookups) -> None:
+        self.text, self.names, self.lookups = text, names, lookups
+        self.indices: dict[str, Expression] = {}
         self.tokens = [(m.group(), m.start()) for m in _TOKEN.finditer(text.translate(_TYPOGRAPHY))]
         self.tokens.append(("", len(text)))
-        self.position = self.depth = 0
+        self.position = self.depth = self.terms = 0
 
     @property
     def token(self) -> str:
@@ -118,6 +123,8 @@ class _Parser:
         return inside
 
     def lookup(self, name: str) -> Expression:
+        if name in self.indices:
+            return self.indices[name]
         if name in self.names:
             return self.names[name]
         if name.lower() in CONSTANTS:
@@ -125,11 +132,13 @@ class _Parser:
         raise unknown("name", name, [*self.names, *CONSTANTS])
 
     def call(self, name: str) -> Expression:
-        if name.lower() not in FUNCTIONS:
+        if name.lower() == "sum" and name not in self.lookups:
+            return self.series()
+        if name.lower() not in FUNCTIONS and name not in self.lookups:
             if name in self.names:
                 self.fail(f"'{name}' is not a function. Write a product as {name}*(...).")
-            raise unknown("function", name, FUNCTIONS)
-        count, build = FUNCTIONS[name.lower()]
+            raise unknown("function", name, [*FUNCTIONS, "sum", *self.lookups])
+        count, build = (1, self.lookups[name]) if name in self.lookups else FUNCTIONS[name.lower()]
         self.take()
         arguments = [self.condition() if name.lower() == "where" else self.sum()]
         while self.token == ",":
@@ -139,6 +148,29 @@ class _Parser:
             self.fail(f"{name} takes {count or 'two or more'} argument(s), not {len(arguments)}.")
         self.expect(")")
         return real(build(*arguments))
+
+    def series(self) -> Expression:
+        """sum(k, first, last, term): the term is read once for each k."""
+        self.take()
+        if not NAME.match(self.token):
+            self.fail("a sum begins with the name of its index, as in sum(k, 1, 5, x^k).")
+        index, ends = self.take(), []
+        for _ in range(2):
+            self.expect(",")
+            ends.append(to_float(self.sum()))
+        self.expect(",")
+        if not (all(end.is_integer() for end in ends) and ends[0] <= ends[1]):
+            self.fail("a sum runs upward between two whole numbers, which the trace cannot vary. Mend them.")
+        self.terms += int(ends[1] - ends[0]) + 1
+        if self.terms > MAX_TERMS or self.terms * len(self.text) > 100 * MAX_LENGTH:
+            self.fail("its sums have too many terms. Shorten them.")
+        outer, begin, terms = self.indices, self.position, []
+        for k in range(int(ends[0]), int(ends[1]) + 1):
+            self.indices, self.position = {**outer, index: number(k)}, begin
+            terms.append(self.sum())
+        self.indices = outer
+        self.expect(")")
+        return real(se.Add(*terms))
 
     def condition(self) -> Expression:
         return self.joined("or", se.Or, lambda: self.joined("and", se.And, self.comparison))

@@ -37,6 +37,8 @@ def _exponent(total: Expression) -> tuple[float, Expression] | None:
 
 def _ratio(factor: Expression, u: Expression) -> Expression | None:
     """factor/u, if they are proportional as functions of one of their symbols."""
+    if factor.atoms(se.floor) or u.atoms(se.floor):
+        return None
     symbols = sorted(factor.free_symbols | u.free_symbols, key=str)
     for each in sorted(factor.free_symbols & u.free_symbols, key=str):
         if factor.diff(each).diff(each) != 0 or u.diff(each).diff(each) != 0 or u.diff(each) == 0:

@@ -73,6 +73,8 @@ class _Walker(dict[Expression, Series]):
                 se.Piecewise(*zip(terms, part.args[1::2], strict=True))
                 for terms in zip(*operands, strict=True)
             ]
+        if isinstance(part, se.floor):
+            return [part, *[se.Integer(0)] * (TERMS - 1)]
         if isinstance(part, se.atan2):  # the turn from the first direction, which is small
             y, x = operands
             across = [x[0] * b - y[0] * a for a, b in zip(x, y, strict=True)]

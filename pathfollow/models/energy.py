@@ -37,6 +37,8 @@ class Energy(FormulaModel):
         A first guess for each unknown.
     definitions : dict
         Named formulas, which may be watched.
+    tables : dict
+        Functions given by lists "x" and "y".
     equilibria : dict
         The `box` in which `equilibria` searches.
     title, parameters, trace, locus, source
@@ -83,6 +85,7 @@ class Energy(FormulaModel):
         general = Scope(
             {"definitions": self.definitions},
             {name: symbol(name) for name in [*formulas.names, *self.parameters]},
+            self.tables,
         )
         present = general.read(self.energy, "energy").free_symbols
         for name in self.variables:

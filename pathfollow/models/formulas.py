@@ -3,35 +3,60 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol, TypedDict
 
 import numpy as np
+import symengine as se
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError, unknown
-from pathfollow.formula.functions import Expression, number, symbol
+from pathfollow.formula.functions import Expression, derivatives, number, symbol
 from pathfollow.formula.kernel import Kernel, SeriesKernel
 from pathfollow.formula.scope import Scope
-from pathfollow.models.model import EquilibriaTable, Model
+from pathfollow.models.model import ADDED_LATER, EquilibriaTable, Model
 from pathfollow.models.tables import Number
 
 BESIDE = 1e-5  # of a variable's size: how far from a 0/0 its limit is read
 CONTINUOUS = 0.02
+LONG_SUM, WIDE = 20, 8000  # terms, in one sum and in all
+TIME = symbol("time")
+
+
+class Compiled(Protocol):
+    """A function of a point, or of rows of them, at the given times."""
+
+    def __call__(self, points: Array, times: Array | float = 0.0) -> Array: ...
+
+
+def uses_time(expressions: Sequence[Expression]) -> bool:
+    return any(TIME in getattr(each, "free_symbols", ()) for each in expressions)
+
+
+class LookupTable(TypedDict):
+    x: list[float]
+    y: list[Number]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FormulaModel(Model):
-    """`variables` holds a first guess of each unknown, and `definitions` holds named formulas."""
+    """`variables` holds a first guess of each unknown, `definitions` named formulas, and `tables` tabulated functions."""
 
     variables: dict[str, Number] = field(default_factory=dict)
     definitions: dict[str, Number] = field(default_factory=dict)
     equilibria: EquilibriaTable = field(default_factory=EquilibriaTable)
+    tables: dict[str, LookupTable] = field(default_factory=dict, metadata=ADDED_LATER)
+
+    @cached_property
+    def _constants(self) -> Scope:
+        return Scope({"parameters": self.parameters}, lookups=self.tables)
 
 
 class Formulas:
     """A model's names as expressions in the `symbols` of a point: the variables, then the parameter.
 
-    `second` holds the value of one more parameter, which may be changed without compiling again.
+    `second` holds the value of one more parameter, which may be changed without compiling again. If it is `timed`,
+    t is the time, unless the model has a t of its own.
     """
 
     def __init__(
@@ -41,6 +66,7 @@ class Formulas:
         parameter: str = "",
         second: str = "",
         at_rest: bool = False,
+        timed: bool = False,
     ) -> None:
         if not guesses:
             raise InputError("variables: there is none. List each unknown with a first guess, such as x = 0.")
@@ -54,34 +80,43 @@ class Formulas:
         }
         free |= {f"{name}_dot": number(0) for name in guesses if at_rest}
         tables = {"parameters": model.parameters, "variables": guesses, "definitions": model.definitions}
-        self.scope = Scope(tables, free)
+        if timed and not any("t" in table for table in tables.values()):
+            free["t"] = TIME
+        self.scope = Scope(tables, free, model.tables)
         constants = model._constants
         values = [constants.value(guess, f"variables.{name}") for name, guess in guesses.items()]
         self.guess = np.array([*values, constants.value(parameter or 0.0, "parameter")])
         self.second = [constants.value(second, "parameter")] if second else []
 
-    def compile(
-        self, outputs: Sequence[Expression], more: Sequence[Expression] = ()
-    ) -> Callable[[Array], Array]:
-        """A function of a point, or of rows of them, each followed by the values of `more`."""
-        kernel = Kernel([*self.symbols, *more, *self._inputs[len(self.symbols) :]], lambda: outputs)
+    def compile(self, outputs: Sequence[Expression], more: Sequence[Expression] = ()) -> Compiled:
+        """Each point is followed by the values of `more`."""
+        timed = uses_time(outputs)
+        kernel = Kernel(
+            [*self.symbols, *more, *self._inputs[len(self.symbols) :], *[TIME] * timed],
+            lambda: outputs,
+            wide=sum(len(_terms(se.sympify(each))) for each in outputs) > WIDE,
+        )
 
-        def evaluate(points: Array) -> Array:
-            if self.second:
-                points = np.concatenate([points, np.full((*points.shape[:-1], 1), self.second[0])], axis=-1)
+        def evaluate(points: Array, times: Array | float = 0.0) -> Array:
+            if self.second or timed:
+                given, width = points, points.shape[-1]
+                points = np.empty((*given.shape[:-1], width + len(self.second) + timed))
+                points[..., :width], points[..., -1] = given, times
+                points[..., width : width + len(self.second)] = self.second
             values = kernel(points)
             return values if math.isfinite(values.sum()) else _limits(kernel, points, values)
 
         return evaluate
 
-    def monitor(self, names: Sequence[str], **more: Expression) -> Monitor:
+    def monitor(self, names: Sequence[str], **more: Expression) -> Compiled:
         known = {**more, **self.scope}
         for name in names:
             if name not in known:
                 raise unknown("quantity", name, known)
-        columns = [self.symbols.index(known[name]) for name in names if known[name] in self.symbols]
+        places = {each: column for column, each in enumerate(self.symbols)}
+        columns = [places[known[name]] for name in names if known[name] in places]
         if len(columns) == len(names):
-            return lambda points: points[:, columns]
+            return lambda points, times=0.0: points[:, columns]
         return self.compile([known[name] for name in names])
 
     def expander(self, outputs: Sequence[Expression]) -> Callable[[Array, Array, Array], Array]:
@@ -106,24 +141,45 @@ def sparse_derivatives(
 ) -> dict[tuple[int, int], Expression]:
     """The derivatives that are not zero, by row and column."""
     column = {each: index for index, each in enumerate(symbols)}
-    return {
-        (row, index): derivative
-        for row, expression in enumerate(expressions)
-        for index in sorted(column[each] for each in expression.free_symbols if each in column)
-        if (derivative := expression.diff(symbols[index])) != 0
-    }
+    entries: dict[tuple[int, int], Expression] = {}
+    for row, expression in enumerate(expressions):
+        # Term by term, or a long sum would be walked once for each of its variables.
+        terms: dict[int, list[Expression]] = {}
+        for term in _terms(expression):
+            present = [each for each in term.free_symbols if each in column]
+            for each, slope in zip(present, derivatives(term, present), strict=True):
+                terms.setdefault(column[each], []).append(slope)
+        entries |= {(row, index): total for index in sorted(terms) if (total := se.Add(*terms[index])) != 0}
+    return entries
+
+
+def _terms(expression: Expression) -> list[Expression]:
+    """Those of a long sum, even if it has a factor."""
+    if expression.is_Add:
+        return [part for term in expression.args for part in _terms(term)]
+    factors = list(expression.args) if expression.is_Mul else []
+    for index, factor in enumerate(factors):
+        if factor.is_Add and len(factor.args) > LONG_SUM:
+            rest = se.Mul(*factors[:index], *factors[index + 1 :])
+            if len(rest.free_symbols) <= 1:
+                return [rest * term for term in factor.args]
+    return [expression]
 
 
 class CompiledResidual:
-    """A residual and its derivatives, of which `rows` and `columns` place those that are not zero."""
+    """A residual and its derivatives, of which `rows` and `columns` place those that are not zero.
+
+    If it depends on time, there is a column for that after the parameter's.
+    """
 
     def __init__(self, formulas: Formulas, residuals: Sequence[Expression]) -> None:
-        entries = sparse_derivatives(residuals, formulas.symbols)
+        self._symbols = [*formulas.symbols, *[TIME] * uses_time(residuals)]
+        entries = sparse_derivatives(residuals, self._symbols)
         self.rows, self.columns = np.array(list(entries), dtype=int).reshape(-1, 2).T
         self.size, self.evaluate = len(residuals), formulas.compile([*residuals, *entries.values()])
 
-    def __call__(self, points: Array) -> tuple[Array, Array]:
-        values = self.evaluate(points)
-        jacobians = np.zeros((*points.shape[:-1], self.size, self.size + 1))
+    def __call__(self, points: Array, times: Array | float = 0.0) -> tuple[Array, Array]:
+        values = self.evaluate(points, times)
+        jacobians = np.zeros((*points.shape[:-1], self.size, len(self._symbols)))
         jacobians[..., self.rows, self.columns] = values[..., self.size :]
         return values[..., : self.size], jacobians

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any, ClassVar, Literal, Self, TypedDict
 
-from pathfollow.errors import located, unknown
+from pathfollow.errors import InputError, located, unknown
 from pathfollow.formula.parser import NAME
 from pathfollow.formula.scope import Scope
 from pathfollow.models.tables import Number, checked, hints
@@ -32,6 +32,12 @@ class TraceTable(TypedDict, total=False):
     jumps: bool
     disconnected: bool
     cycles: bool
+    settle: bool
+
+
+class SimulateTable(TypedDict, total=False):
+    time: Number
+    begin: Number
 
 
 class EquilibriaTable(TypedDict, total=False):
@@ -63,11 +69,15 @@ class Reading:
     """What the reader of another program's file adds to a model's tables.
 
     `tables_for` gives the tables that suit a purpose, with their own reading; None if these do.
+    `usual_range` is the range that the other program takes where none is given, with the words that say so.
+    `fixed` says, of each parameter that was read as a constant, why.
     """
 
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     caseless: bool = False
+    usual_range: tuple[list[float], str] | None = None
+    fixed: dict[str, str] = field(default_factory=dict)
     tables_for: Callable[[Purpose], dict[str, Any] | None] | None = None
     requests: Callable[[], list[Request]] | None = None
 
@@ -135,7 +145,9 @@ class Model(ABC):
         if not self._reading.caseless:
             return given
         if isinstance(given, str):
-            tables = (getattr(self, key, {}) for key in ("definitions", "equations", "parameters"))
+            tables = (
+                getattr(self, key, {}) for key in ("definitions", "equations", "algebraic", "parameters")
+            )
             spelling = {name.lower(): name for table in tables for name in table}
             return NAME.sub(lambda word: spelling.get(word[0].lower(), word[0]), given)
         if isinstance(given, dict):
@@ -147,17 +159,19 @@ class Model(ABC):
         if any(callable(getattr(self, entry.name)) for entry in fields(self)):
             return []
         named = {**self.parameters, **getattr(self, "definitions", {})}
-        others = {"title", "parameters", "definitions", "trace", "locus", "equilibria"}
-        waiting = [*_words([table for key, table in self._tables.items() if key not in others])]
+        others = {"title", "parameters", "definitions", "trace", "locus", "equilibria", "simulate"}
+        waiting = [*words([table for key, table in self._tables.items() if key not in others])]
         used = {self.default_parameter, self.trace.get("parameter")}
         while waiting:
             if (word := waiting.pop()) not in used:
                 used.add(word)
-                waiting += _words(named.get(word))
+                waiting += words(named.get(word))
         return [name for name in names if name not in used]
 
     def _check_parameters(self, names: Iterable[str]) -> None:
         for name in sorted({*names} - {*self._parameter_names}):
+            if name in self._reading.fixed:
+                raise InputError(f"{name} cannot be changed, since {self._reading.fixed[name]}.")
             raise unknown("parameter", name, self._parameter_names)
 
     @property
@@ -192,10 +206,10 @@ class Model(ABC):
         """
 
 
-def _words(table: Any) -> Iterator[str]:
+def words(table: Any) -> Iterator[str]:
     """The names in every text of a table."""
     if isinstance(table, str):
         yield from (word[0] for word in NAME.finditer(table))
     elif isinstance(table, dict | list):
         for each in table.values() if isinstance(table, dict) else table:
-            yield from _words(each)
+            yield from words(each)

@@ -11,6 +11,7 @@ from pathfollow.continuation.events.targets import Monitor
 from pathfollow.errors import InputError
 from pathfollow.formula.functions import symbol
 from pathfollow.formula.kernel import gradient
+from pathfollow.models.implicit import ImplicitRates
 from pathfollow.models.tables import Number
 from pathfollow.problems.flow import MOST_RATES, FlowProblem
 
@@ -79,33 +80,24 @@ class MotionProblem(FlowProblem):
                 gradient(T, v), gradient(U - T, q), gradient(D, v), applied, strict=True
             )
         ]
-        rows = [[equation, *gradient(equation, [*a, *formulas.symbols])] for equation in equations]
-        self._evaluate = formulas.compile([entry for row in rows for entry in row], a)
+        self._accelerations = ImplicitRates(formulas, equations, a)
         self._hessian = formulas.compile([entry for force in gradient(U, q) for entry in gradient(force, q)])
         self._energy = U + T
-        mass = self._rows(formulas.guess, np.zeros(count))[:, 1 : count + 1]
+        mass = self._accelerations.matrix(formulas.guess)
         if not (np.isfinite(mass).all() and np.linalg.eigvalsh(mass)[0] > 0):
             raise InputError(
                 "kinetic: its mass matrix is not positive at the start. Give every variable some inertia."
             )
         super().__init__(formulas.names, parameter, formulas.guess, span)
 
-    def _rows(self, points: Array, accelerations: Array) -> Array:
-        values = self._evaluate(np.concatenate([points, accelerations], axis=-1))
-        return values.reshape(*points.shape[:-1], self.count, -1)
-
     def set_second(self, value: float) -> None:
         self._formulas.second = [value]
 
     def free_derivatives(self, points: Array) -> tuple[Array, Array]:
         count, batch = self.count, points.shape[:-1]
-        rows = self._rows(points, np.zeros((*batch, count)))
-        mass = rows[..., 1 : count + 1]
-        inverse = np.linalg.inv(np.where(np.linalg.det(mass)[..., None, None] != 0, mass, np.nan))
-        accelerations = -(inverse @ rows[..., :1])[..., 0]
+        residuals, forcing = self._accelerations(points)
         moving = np.broadcast_to(-np.eye(count, 2 * count + 1, count), (*batch, count, 2 * count + 1))
-        forcing = inverse @ self._rows(points, accelerations)[..., count + 1 :]
-        return -np.concatenate([points[..., count:-1], accelerations], axis=-1), np.concatenate(
+        return np.concatenate([-points[..., count:-1], residuals], axis=-1), np.concatenate(
             [moving, forcing], axis=-2
         )
 

@@ -68,7 +68,7 @@ class OdeCalls(Calls, FlowProblem):
         Calls.__init__(self, model, parameter, second, model.equations, model.jacobian, sign=-1)
         FlowProblem.__init__(self, self.names, parameter, self.guess, span)
 
-    def free_parts(self, point: Array) -> tuple[Array, Any, Array]:
+    def free_parts(self, point: Array, time: float | None = None) -> tuple[Array, Any, Array]:
         jacobian = self.matrix(point)
         if sparse.issparse(jacobian) and len(point) <= WHOLE_SIZE // 3:
             jacobian = jacobian.toarray()

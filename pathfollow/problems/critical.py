@@ -26,6 +26,11 @@ STATE_NUDGE = 1e-5  # of the natural scales, for central differences
 MISPLACED = 4  # the spring is moved once its mode is this much larger elsewhere
 
 
+def second_nudge(value: float, scale: float) -> float:
+    """For central differences in the second parameter."""
+    return STATE_NUDGE * min(scale, max(abs(value), 1e-4 * scale))
+
+
 class CriticalCurve(Monitored):
     locates = False
 
@@ -115,7 +120,7 @@ class CriticalLinearization(Linearization):
             )
 
         nothing = np.zeros(len(curve.sizes))
-        step = STATE_NUDGE * min(curve.parameter_scale, max(abs(point[-1]), 1e-4 * curve.parameter_scale))
+        step = second_nudge(point[-1], curve.parameter_scale)
         ahead, behind = curve.at(point, 0.0, step), curve.at(point, 0.0, -step)
         self._drift = (ahead.advance(nothing) - behind.advance(nothing)) / (2 * step)
         growth = np.subtract(*(values(curve.at(point, s * self._drift, s)) for s in (step, -step)))

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,13 @@ from pathfollow.continuation.core.stability import Inertia, JacobianEigenvalues,
 from pathfollow.continuation.stepping.start import hold_parameter, natural_metric
 from pathfollow.linalg.factorization import Assembler
 from pathfollow.linalg.general import General
+from pathfollow.problems.trajectory import Motion
 from pathfollow.problems.variables import Assembled, VariablesProblem
 
 CONSERVED = 1e-11  # of the terms in a total's rate of change
 MOST_TOTALS = 6  # that are sought in a large system
+PULL = 3.7  # times the fastest rate: that at which a total or an algebraic equation is restored
+MAP_PULL = 0.9371  # the share that one iteration restores
 MOST_RATES = 6  # eigenvalues that are kept along a branch
 
 
@@ -36,15 +40,26 @@ class FlowProblem(VariablesProblem):
     """
 
     conservative = False
+    discrete = False
+    """It is a map, and its "rates" are the changes in one iteration."""
+    timed = False
+    has_events = False
+    algebraic = 0
+    """How many of the last variables have an algebraic equation, and no rate."""
+    begin = 0.0
+    iterations = 1
+    """The length of the cycles that are sought in a map."""
+    _rate = 0.0
 
     def __init__(self, names: list[str], parameter: str, guess: Array, span: tuple[float, float]) -> None:
         self.totals, self.reversible = np.empty((0, len(names))), False
         self._assembler, self._symmetric = Assembler(), False
         super().__init__(names, parameter, guess, span)
         probes = self._probes()
+        self.keeps_volume = len(names) <= WHOLE_SIZE and bool(probes) and all(map(self._keeps_volume, probes))
         self._hold_totals(probes)
         # A large symmetric Jacobian has an inertia, which counts every unstable mode.
-        large = len(names) > WHOLE_SIZE and probes and not len(self.totals)
+        large = len(names) > WHOLE_SIZE and probes and not (len(self.totals) or self.discrete)
         self._symmetric = bool(large) and all(
             abs(J - J.T).max() <= 1e-13 * abs(J).max() for _, J, _ in probes
         )
@@ -57,16 +72,33 @@ class FlowProblem(VariablesProblem):
     def free_derivatives(self, points: Array) -> tuple[Array, Array]:
         """As `derivatives`, without the totals held."""
 
-    def free_parts(self, point: Array) -> tuple[Array, Any, Array]:
+    def timed_derivatives(self, points: Array, times: Array | float) -> tuple[Array, Array]:
+        """As `free_derivatives`, at those times. If it is `timed`, the last column is the derivative by time."""
+        return self.free_derivatives(points)
+
+    def forcing_period(self, parameter: float) -> tuple[float, float]:
+        """With its derivative by the parameter. Raises InputError if the equations have none."""
+        raise NotImplementedError("only equations that depend on time have a period")
+
+    def forcing_jumps(self, parameter: float) -> Array:
+        """The shares of the period at which the forcing changes over."""
+        return np.empty(0)
+
+    def in_time(self) -> Motion:
+        return replace(super().in_time(), jacobian=lambda point, time: -self.free_parts(point)[1])
+
+    def free_parts(self, point: Array, time: float | None = None) -> tuple[Array, Any, Array]:
         """The residual, its Jacobian (which may be sparse) and its slope, without the totals held."""
         residual, jacobian = self.free_derivatives(point)
         return residual, jacobian[:, :-1], jacobian[:, -1]
 
-    def derivatives(self, points: Array) -> tuple[Array, Array]:
-        residuals, jacobians = self.free_derivatives(points)
+    def derivatives(self, points: Array, times: Array | None = None) -> tuple[Array, Array]:
+        residuals, jacobians = (
+            self.free_derivatives(points) if times is None else self.timed_derivatives(points, times)
+        )
         if len(self.totals):
             residuals = residuals + (points - self.guess)[:, :-1] @ self._pull.T
-            jacobians[..., :-1] += self._pull.toarray()
+            jacobians[..., : len(self.names)] += self._pull.toarray()
         return residuals, jacobians
 
     def linearize(self, point: Array) -> Assembled:
@@ -107,7 +139,9 @@ class FlowProblem(VariablesProblem):
 
     def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
         point = self.first_equilibrium(corrector)
-        self.reversible = len(self.names) <= WHOLE_SIZE and self._is_undamped(corrector, point)
+        self.reversible = (
+            len(self.names) <= WHOLE_SIZE and not self.discrete and self._is_undamped(corrector, point)
+        )
         return self.starts_at(corrector, point, width, directions)
 
     def _is_undamped(self, corrector: Corrector, point: Array) -> bool:
@@ -126,10 +160,21 @@ class FlowProblem(VariablesProblem):
         return False
 
     def _not_held(self, values: Array) -> Any:
-        if not len(self.totals):
+        if not (count := len(self.totals) + self.algebraic):
             return slice(None)
-        nearest = np.argsort(np.abs(values - self._rate))[: len(self.totals)]
+        nearest = np.argsort(np.abs(values - self._rate))[:count]
         return np.setdiff1d(np.arange(len(values)), nearest[np.abs(values[nearest] / self._rate - 1) < 1e-4])
+
+    def own_multipliers(self, multipliers: Array, period: float) -> Array:
+        """Without those of the totals and the algebraic equations."""
+        held = (1 - self._rate) ** period if self.discrete else np.exp(-self._rate * period)
+        return multipliers[np.argsort(np.abs(multipliers - held))[len(self.totals) + self.algebraic :]]
+
+    def _keeps_volume(self, probe: tuple[Array, Any, Array]) -> bool:
+        jacobian = General(probe[1]).to_dense()
+        if self.discrete:
+            return bool(abs(np.linalg.det(np.eye(len(jacobian)) - jacobian) - 1) < 1e-10)
+        return bool(abs(jacobian.trace()) <= 1e-12 * np.abs(jacobian.diagonal()).sum())
 
     def _probes(self) -> list[tuple[Array, Any, Array]]:
         """The equations at a few states off the start, where no symmetry or zero parameter misleads."""
@@ -138,13 +183,22 @@ class FlowProblem(VariablesProblem):
             offset = generator.uniform(-(attempt % 2), 1, len(self.guess)) * np.append(
                 self.scales, self.parameter_scale
             )
+            time = 10 ** generator.uniform(-1, 3) if self.timed else None
             try:
-                residual, jacobian, slope = self.free_parts(self.guess + 0.3 ** (1 + attempt // 4) * offset)
+                residual, jacobian, slope = self.free_parts(
+                    self.guess + 0.3 ** (1 + attempt // 4) * offset, time
+                )
             except OutsideDomain:
                 continue
             if np.isfinite(residual.sum() + jacobian.sum()):
                 probes.append((residual, jacobian, slope))
-            if len(probes) == (4 if len(self.names) <= WHOLE_SIZE else 2):
+            if len(probes) == (
+                12
+                if self.timed and len(self.names) <= WHOLE_SIZE
+                else 4
+                if len(self.names) <= WHOLE_SIZE
+                else 2
+            ):
                 break
         return probes
 
@@ -171,7 +225,11 @@ class FlowProblem(VariablesProblem):
         pivots = leading_unknowns(totals * scales[:, None])
         self.totals = np.linalg.solve(totals[pivots].T, totals.T)
         self.totals[np.abs(self.totals * scales / scales[pivots, None]) < 1e-9] = 0
-        self._rate = 3.7 * float(np.abs(probes[0][1].diagonal()).max()) or 1.0
+        self._rate = (
+            MAP_PULL
+            if self.discrete
+            else self._rate or PULL * float(np.abs(probes[0][1].diagonal()).max()) or 1.0
+        )
         self._pull = (
             self._rate * sparse.eye_array(size, format="csc")[:, pivots] @ sparse.csr_array(self.totals)
         )

@@ -10,6 +10,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector
+from pathfollow.continuation.core.jacobian import WHOLE_SIZE
 from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
 from pathfollow.continuation.stepping.start import equilibrium_near
 from pathfollow.errors import SolveError
@@ -17,6 +18,7 @@ from pathfollow.linalg.factorization import Symmetric
 from pathfollow.linalg.general import General
 from pathfollow.problems.problem import Problem
 from pathfollow.problems.search import MOST_VARIABLES, RootSearch
+from pathfollow.problems.trajectory import Motion
 
 ONE_BY_ONE = 40  # more variables than this are taken for a field, and share one scale
 MOST_WATCHED = 12
@@ -62,6 +64,20 @@ class VariablesProblem(Problem):
 
     def residual(self, point: Array) -> Array:
         return self.linearize(point).residual
+
+    def in_time(self) -> Motion:
+        """Each variable moves at the rate of its unbalanced force."""
+
+        def jacobian(point: Array, time: float) -> Any:
+            matrix = self.linearize(point).matrix
+            return -(matrix.to_sparse() if len(point) > WHOLE_SIZE else matrix.to_dense())
+
+        return Motion(lambda point, time: -self.residual(point), jacobian)
+
+    def timed_monitor(self, names: Sequence[str]) -> Callable[[Array, Array], Array]:
+        """As `monitor`, with a time for each point."""
+        monitor = self.monitor(names)
+        return lambda points, times: monitor(points)
 
     def first_equilibrium(self, corrector: Corrector) -> Array:
         try:

@@ -89,6 +89,12 @@ class Diagram(Result):
     """The share of the start's own loads at which stability was lost, in words."""
     dynamic: bool = False
     """Stability is that of a Jacobian, not of a Hessian."""
+    discrete: bool | None = None
+    """It is a map's, and a period counts iterations."""
+    forced: bool | None = None
+    """Every branch is a periodic response to forcing."""
+    settles_on: int | None = None
+    """The branch of cycles that the motion reaches from the model's starting values."""
     conserved: dict[str, float] = field(default_factory=dict)
     work: Work
     linear_buckling: float | None = None
@@ -115,7 +121,8 @@ class Diagram(Result):
     @property
     def watch(self) -> list[str]:
         """The names of the quantities that each branch reports."""
-        return list(self.branches[0].values)
+        names = list(self.branches[0].values)
+        return names[: names.index("period")] if self.branches[0].periodic else names
 
     @property
     def _driven(self) -> bool:
@@ -176,12 +183,13 @@ class Diagram(Result):
         return plot_paths(self, ax, x, y)
 
     def _first_paths(self) -> list[Branch]:
-        return [branch for branch in self.branches if branch.origin is None and not branch.disconnected]
+        first = [branch for branch in self.branches if branch.origin is None and not branch.disconnected]
+        return [branch for branch in first if branch.periodic == self.branches[0].periodic]
 
-    def _losses(self) -> list[Point]:
+    def _losses(self, paths: list[Branch] | None = None) -> list[Point]:
         """Where stability is first lost in each direction from a stable start."""
         ids = []
-        for branch in self._first_paths():
+        for branch in paths or self._first_paths():
             lost = [first for first, _, unstable in branch.stretches() if unstable]
             ids += [id for position, id in branch.points if lost and position == lost[0]]
             if not lost and branch.points and branch.points[-1][0] == len(branch.parameter) - 1:
@@ -194,7 +202,8 @@ class Diagram(Result):
         extents = {
             name: max(abs(branch.values[name]).max() for branch in self.branches) for name in self.watch
         }
-        return [unless_round_off(values[name], NOISE * max(extents[name], moved)) for name in self.watch]
+        greatest = {name: values.get(f"{name}.max", values[name]) for name in self.watch}
+        return [unless_round_off(greatest[name], NOISE * max(extents[name], moved)) for name in self.watch]
 
     def _place(self, values: dict[str, float], shape: Array | None = None) -> str:
         pairs = zip(self.watch[:MOST_NAMED], self._shown(values, shape), strict=False)
@@ -207,7 +216,15 @@ class Diagram(Result):
                 strength_verdict(self)
                 if (self.first_yield or self.collapse)
                 and not (self.lost_before or self.branches[0].unstable[0])
-                else ["\n".join([*self._with_bars(self._verdict()), *filter(None, [self.imperfection])])]
+                else [
+                    "\n".join(
+                        [
+                            *self._with_bars(self._verdict()),
+                            *filter(None, [self.imperfection]),
+                            *self._settling(),
+                        ]
+                    )
+                ]
             ),
             self._point_table().text(),
             "\n".join(self._notes()),
@@ -215,6 +232,24 @@ class Diagram(Result):
             marks and f"States asked for:\n{marks}",
             "\n".join(self._coverage()),
         ]
+
+    def _settling(self) -> list[str]:
+        if not self.settles_on or self.branches[0].periodic:
+            return []
+        paths = [
+            each for each in self.branches if each.periodic and each.origin is None and not each.disconnected
+        ]
+        lines = [f"From its starting values it settles on a cycle, which is on branch {self.settles_on}."]
+        if paths and (limits := self._limits(paths)):
+            lines.append(f"That cycle is stable {limits}.")
+        return lines
+
+    def _limits(self, paths: list[Branch]) -> str:
+        return ", and ".join(
+            f"{'up' if point.parameter >= paths[0].parameter[0] else 'down'} to {self.parameter} {figure(point.parameter, 5)}, "
+            f"where it {event(point, self.dynamic, self._collapses(point))}"
+            for point in self._losses(paths)
+        )
 
     def _change_text(self) -> str:
         """Changes of one type at one place take one row."""
@@ -290,6 +325,7 @@ class Diagram(Result):
     def _verdict(self) -> list[str]:
         paths, name, first = self._first_paths(), self.parameter, self.critical
         start = paths[0].parameter[0]
+        subject = "the periodic response is " if self.forced else "the cycle is " if paths[0].periodic else ""
         if self.lost_before:
             return [
                 f"{self.title}: it loses stability before the trace starts, at {self.lost_before}.",
@@ -297,7 +333,7 @@ class Diagram(Result):
             ]
         if paths[0].unstable[0]:
             modes = counted(int(paths[0].unstable[0]), "unstable mode")
-            return [f"{self.title}: unstable at the start, {name} {figure(start)}, with {modes}."]
+            return [f"{self.title}: {subject}unstable at the start, {name} {figure(start)}, with {modes}."]
         if first is None:
             reach = [figure(extreme(extreme(path.parameter) for path in paths), 5) for extreme in (min, max)]
             scope = "along the whole path" if self.finished else "as far as the unfinished path goes"
@@ -309,13 +345,8 @@ class Diagram(Result):
                     f"{linear} Near that load the movement grows fast, and it is what limits the design.",
                     f"While it stays elastic it is {stable}.",
                 ]
-            return [f"{self.title}: {stable}.", *[linear] * (self.linear_buckling is not None)]
-        limits = [
-            f"{'up' if point.parameter >= start else 'down'} to {name} {figure(point.parameter, 5)}, "
-            f"where it {event(point, self.dynamic, self._collapses(point))}"
-            for point in self._losses()
-        ]
-        lines = [f"{self.title}: stable {', and '.join(limits)}.", consequence(first)]
+            return [f"{self.title}: {subject}{stable}.", *[linear] * (self.linear_buckling is not None)]
+        lines = [f"{self.title}: {subject}stable {self._limits(paths)}.", consequence(first)]
         if self.linear_buckling is not None:
             lines.append(against_linear(self.linear_buckling, first.parameter))
         lines.append(straining(first))
@@ -328,7 +359,10 @@ class Diagram(Result):
         return branch.end == "mechanism" and branch.points[-1] == (len(branch.parameter) - 1, point.id)
 
     def _notes(self) -> list[str]:
-        notes, name = [], self.parameter
+        name = self.parameter
+        notes = ["For a cycle, the table gives each quantity's greatest value."] * any(
+            point.orbit for point in self.points
+        )
         for point in self.points:
             if self.branches[point.branch - 1].origin is not None:
                 continue
@@ -367,9 +401,14 @@ class Diagram(Result):
         lines = [held(self.conserved)] if self.conserved else []
         for word, flag in {
             "disconnected from the first": "disconnected",
-            "of periodic orbits": "periodic",
+            "of cycles" if self.discrete else "of periodic orbits": "periodic",
         }.items():
-            if ids := [str(branch.id) for branch in self.branches if getattr(branch, flag)]:
+            if ids := [
+                str(branch.id)
+                for branch in self.branches
+                if getattr(branch, flag)
+                and not (flag == "periodic" and (self.forced or self.analysis == "locus"))
+            ]:
                 lines.append(
                     f"{'Branches' if ids[1:] else 'Branch'} {series(ids)} {'are' if ids[1:] else 'is'} {word}."
                 )
@@ -449,6 +488,9 @@ class Locus(Diagram):
         The second parameter. The first of each branch's values is the parameter of the trace.
     branches : list of Branch
         Their unstable counts leave the critical mode out: where they are zero, the locus is the boundary of stability.
+    others : list of Locus, or None
+        The loci that are drawn beside it: those of the further points that were named, or for a point of cycles,
+        those of the equilibria.
 
     Examples
     --------
@@ -458,6 +500,7 @@ class Locus(Diagram):
     """
 
     followed: str
+    others: "list[Locus] | None" = None
 
     analysis: ClassVar[str] = "locus"
 
@@ -465,6 +508,19 @@ class Locus(Diagram):
         rows = np.vstack([branch.curve() for branch in self.branches])[:, :2]
         rows[abs(rows) < ROUND_OFF * abs(rows).max(axis=0)] = 0
         second, first = (f"{figure(column.min(), 4)} to {figure(column.max(), 4)}" for column in rows.T)
-        return [
-            f"{self.title}: {self.followed} runs over {self.watch[0]} {first}, as {self.parameter} runs over {second}."
-        ]
+        own = f"{self.followed} runs over {self.watch[0]} {first}, as {self.parameter} runs over {second}."
+        others = [other._verdict()[0].removeprefix(f"{self.title}: ") for other in self.others or ()]
+        return [f"{self.title}: {own}", *others]
+
+    @property
+    def finished(self) -> bool:
+        """False if the run was interrupted, or a locus could not be followed to its end."""
+        return super().finished and all(other.finished for other in self.others or ())
+
+    def _tables(self) -> dict[str, Table]:
+        more = {
+            f"{other.followed}-{name}": table
+            for other in self.others or ()
+            for name, table in other._tables().items()
+        }
+        return super()._tables() | more

@@ -64,6 +64,8 @@ class Equilibria(Result):
     equilibria: list[FixedPoint]
     conserved: dict[str, float]
     portrait: Portrait | None = None
+    discrete: bool | None = None
+    """They are a map's, and each eigenvalue is a multiplier."""
 
     analysis: ClassVar[str] = "equilibria"
 
@@ -100,7 +102,16 @@ class Equilibria(Result):
         ]
         return {
             "points": Table(
-                ["", *self.box, "type", "stability", "eigenvalues", "of the motion", "of the Hessian"], rows
+                [
+                    "",
+                    *self.box,
+                    "type",
+                    "stability",
+                    "multipliers" if self.discrete else "eigenvalues",
+                    "of the motion",
+                    "of the Hessian",
+                ],
+                rows,
             )
         }
 

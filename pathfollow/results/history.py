@@ -6,8 +6,16 @@ from typing import ClassVar
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.results.records.text import Table, figure
+from pathfollow.results.records.text import Table, counted, figure
 from pathfollow.results.result import Result
+
+
+@dataclass(frozen=True)
+class Firing:
+    """The model's `event`, counted from 1, happened at `time`."""
+
+    event: int
+    time: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -37,6 +45,9 @@ class History(Result):
     disturbance: float
     overdamped: bool
     complete: bool
+    discrete: bool | None = None
+    """Time counts the iterations of a map."""
+    events: list[Firing] | None = None
 
     analysis: ClassVar[str] = "simulate"
 
@@ -48,7 +59,12 @@ class History(Result):
         ramps = "".join(
             f", with {name} ramped from {figure(x[0])} to {figure(x[-1])}" for name, x in self.ramp.items()
         )
-        lines = [f"{self.title}: simulated to time {figure(self.time[-1])}{ramps}."]
+        lines = [
+            f"{self.title}: {'iterated to step' if self.discrete else 'simulated to time'} {figure(self.time[-1])}{ramps}."
+        ]
+        if self.events is not None:
+            last = f", the last at time {figure(self.events[-1].time)}" if self.events else ""
+            lines.append(f"It met {counted(len(self.events), 'event')}{last}.")
         if self.overdamped:
             lines.append(
                 "With no kinetic energy given, each variable moves at the rate of its unbalanced force."

@@ -66,11 +66,18 @@ class DiagramBuilder:
         self.numbers = {branch: number for number, branch in enumerate(self.graph.branches, 1)}
         self._landings: dict[Critical | None, Landing | None] = {}
         self._met: Counter[str] = Counter()
-        self.ids = {point: self._new_id(point.kind) for point in self.graph.points}
+        self.types = {
+            point: run.junctions[point].type if point in run.junctions else point.kind
+            for point in self.graph.points
+        }
+        self.ids = {point: self._new_id(kind) for point, kind in self.types.items()}
         self.cycles = [
-            CycleBranchBuilder(family, number, watch, self._new_id)
+            CycleBranchBuilder(family, number, watch, run.junctions, self._new_id)
             for number, family in enumerate(run.families, len(self.numbers) + 1)
         ]
+        for cycles in self.cycles:
+            self.ids |= cycles.ids
+        self._discrete = getattr(self.problem, "discrete", False)
         self.warnings = [
             *run.warnings,
             *(
@@ -95,7 +102,8 @@ class DiagramBuilder:
         return (self._original(source) or self.ids.get(source)) if source else None
 
     def _values(self, point: Array) -> dict[str, float]:
-        return dict(zip(self.watch, self.monitor(point[None])[0].tolist(), strict=True))
+        values = dict(zip(self.watch, self.monitor(point[None])[0].tolist(), strict=True))
+        return values | {"period": values.get("period", 1.0)} if self._discrete else values
 
     def branches(self) -> list[Branch]:
         return [*map(self._branch, self.graph.branches), *(cycles.branch(self.ids) for cycles in self.cycles)]
@@ -145,9 +153,10 @@ class DiagramBuilder:
     def all_marks(self, at: list[tuple[str, float]]) -> list[Mark]:
         marks = self.marks(self.run.marks)
         for name, target in at:
-            for cycles in self.cycles:
+            starts = [cycles.family.segments[0].samples[0].point for cycles in self.cycles]
+            for index, cycles in enumerate(self.cycles):
                 with self._trying(f"an orbit with {name} = {target:g}"):
-                    marks += cycles.marks(name, target)
+                    marks += cycles.marks(name, target, index > 0 and starts[index] is starts[index - 1])
             if not any(mark.asked == (name, target) for mark in self.run.marks) and not any(
                 np.isclose({self.problem.parameter: mark.parameter, **mark.values}.get(name, np.nan), target)
                 for mark in marks
@@ -199,7 +208,7 @@ class DiagramBuilder:
         shape, branch_starts = problem.shape(state), self.graph.branch_starts.get(critical)
         return Point(
             id=self.ids[critical],
-            type=critical.kind,
+            type=self.types[critical],
             branch=self.numbers[self.graph.points[critical]],
             parameter=critical.sample.parameter,
             values=self._values(state),
@@ -207,7 +216,7 @@ class DiagramBuilder:
             unstable_before=critical.before,
             unstable_after=critical.after,
             modes=[problem.named(mode) for mode in modes],
-            frequency=critical.frequency,
+            frequency=None if self.types[critical] == "period-doubling" else critical.frequency,
             cone=True if branch_starts and branch_starts.cone else None,
             sharp=(
                 shape is not None and not critical.kink and is_sharp(self.graph.points[critical], critical)
@@ -226,8 +235,8 @@ class DiagramBuilder:
         """The point with its character, Koiter's coefficients and jump."""
         if self.graph.interrupted or self.problem.history:
             return point
-        if critical.frequency and point.shape is not None:
-            return point  # a structure's flutter is undamped, and so has no Lyapunov coefficient
+        if critical.frequency and (point.shape is not None or self._discrete):
+            return point  # the Lyapunov coefficient is that of a damped flow
         if critical.frequency:
             with self._trying(f"the character of {point.id}"):
                 if critical.multiplicity > 1 or critical.sample.spectrum.paired:

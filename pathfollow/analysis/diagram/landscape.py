@@ -64,6 +64,7 @@ def field_grid(run: ContinuationRun) -> Scenery | None:
     if (
         not isinstance(problem, VariablesProblem)
         or isinstance(problem, Calls)
+        or getattr(problem, "discrete", False)
         or len(problem.names) not in GRID
     ):
         return None

@@ -32,7 +32,7 @@ def traced(
     extras: dict[str, Any] = {}
     linear, doubts, sketch = LinearBuckling(), list[str](), found.problem.sketch()
     with suppress(KeyboardInterrupt):  # these only add to a diagram that is whole
-        if not found.graph.interrupted:
+        if found.graph.branches and not found.graph.interrupted:
             linear, extras = linear_estimate(model, found, builder.watch, counters)
             extras |= {"landscape": landscape(found), "scenery": field_grid(found), **bars_on_path(found)}
             limits, doubts = strength(found, builder.watch)
@@ -47,6 +47,11 @@ def traced(
         points=points,
         marks=builder.all_marks(settings.at),
         dynamic=not (found.problem.conservative or sketch),
+        discrete=getattr(found.problem, "discrete", False) or None,
+        forced=getattr(found.problem, "timed", False) or None,
+        settles_on=len(found.graph.branches) + 1 + found.families.index(found.settled)
+        if found.settled
+        else None,
         conserved=found.problem.held_totals(),
         snap_backs=turns,
         changes=builder.changes(),

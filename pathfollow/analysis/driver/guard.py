@@ -68,12 +68,21 @@ def public_analysis(analyse: Analysis) -> Analysis:
 
 
 def variables_problem(
-    model: Model, analysis: str, parameter: str = "", span: tuple[float, float] = NO_RANGE
+    model: Model,
+    analysis: str,
+    parameter: str = "",
+    span: tuple[float, float] = NO_RANGE,
+    timed: bool = False,
 ) -> VariablesProblem:
-    if model.kind not in ("energy", "ode"):
+    if model.kind not in ("energy", "ode", "map"):
         raise InputError(
-            f"{analysis} is for ODEs and energies, and this model's kind is {model.kind}. Use trace or buckle."
+            f"{analysis} is for ODEs, maps and energies, and this model's kind is {model.kind}. Use trace or buckle."
         )
     problem = model._problem(parameter, span)
     assert isinstance(problem, VariablesProblem)
+    if getattr(problem, "timed", False) and not timed:
+        raise InputError(
+            f"{analysis}: the equations depend on the time t, so they have no equilibria. "
+            "Set that forcing to zero, or use trace or simulate."
+        )
     return problem

@@ -35,6 +35,7 @@ class TraceSettings:
     max_branches: int = MAX_BRANCHES
     jumps: bool = False
     cycles: bool = False
+    settle: bool = False
     disconnected: bool = False
     warnings: list[str] = field(default_factory=list)
     least_steps: int = STEPS_ACROSS
@@ -57,10 +58,14 @@ def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace"
     if parameter != table.get("parameter", model.default_parameter or parameter):
         # What the file says of its own parameter does not hold for another.
         table = {key: value for key, value in table.items() if key not in ("range", "direction", "at")}
+    if usual := model._reading.usual_range:
+        table.pop("range", None)
     table |= given
     from_rest = parameter == model.default_parameter
     start = 0.0 if from_rest else model._constants.value(parameter, f"{place}.parameter")
     span, warnings = NO_RANGE, []
+    if usual and place == "trace" and not table.keys() & {"range", "stop_after", "bounds"}:
+        table["range"], warnings = usual[0], [usual[1].format(parameter)]
     if "range" in table:
         asked = _interval(model, table["range"], f"{place}.range")
         span = min(asked[0], start), max(asked[1], start)
@@ -71,8 +76,8 @@ def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace"
             f"{place}: say between which values {parameter} varies, with range = [low, high] or --range."
         )
     with located(f"{place}.direction"):
-        usual = ("down" if span[1] == 0 else "up") if from_rest else "both"
-        direction = keyword(table.get("direction", usual), DIRECTIONS, "direction")
+        natural = ("down" if span[1] == 0 else "up") if from_rest else "both"
+        direction = keyword(table.get("direction", natural), DIRECTIONS, "direction")
     directions = tuple(way for way in DIRECTIONS[direction] if start != span[way > 0])
     if not directions:
         raise InputError(
@@ -100,6 +105,7 @@ def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace"
         max_branches=table.get("max_branches", MAX_BRANCHES),
         jumps=table.get("jumps", False),
         cycles=table.get("cycles", False),
+        settle=table.get("settle", False),
         disconnected=table.get("disconnected", False),
         warnings=warnings,
         selective=not table.keys()

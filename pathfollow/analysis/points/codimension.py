@@ -54,7 +54,7 @@ def read_signs(curve: CriticalCurve, point: Array, beside: Signs | None, wanted:
         vectors = scaled[0] / lengths[0], scaled[1] / lengths[1]
         if curve.kind == "limit":
             tests["cusp"] = float(here.rows[0, : len(here.mode)] @ here.mode) / lengths[0] ** 2 / lengths[1]
-        if not base.conservative and len(here.mode) > 1:
+        if not (base.conservative or getattr(base, "discrete", False)) and len(here.mode) > 1:
             tests["bogdanov-takens"] = float(vectors[0] @ vectors[1])
     return Signs(tests, _other_eigenvalues(curve, point, here.square), vectors)
 
@@ -62,7 +62,7 @@ def read_signs(curve: CriticalCurve, point: Array, beside: Signs | None, wanted:
 def _other_eigenvalues(curve: CriticalCurve, point: Array, square: float) -> Array:
     """As growth rates, the least stable first."""
     base = curve.base
-    if isinstance(base, FlowProblem) and len(base.names) <= WHOLE_SIZE:
+    if isinstance(base, FlowProblem) and len(base.names) <= WHOLE_SIZE and not base.discrete:
         values = base.eigenvalues(point[:-3])
         for critical in np.emath.sqrt(-square) * np.array([1, -1]) if curve.kind == "hopf" else [0]:
             values = np.delete(values, np.abs(values - critical).argmin())

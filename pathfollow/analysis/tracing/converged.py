@@ -67,7 +67,7 @@ def converged_run(
 
 
 def _first_losses(found: ContinuationRun) -> list[str]:
-    if found.problem.lost_on_the_way():
+    if found.problem.lost_on_the_way() or getattr(found.problem, "discrete", False):
         return []
     return [
         f"Stability is first lost at {found.problem.parameter} {figure(point.sample.parameter, 5)} "

@@ -1,21 +1,23 @@
 """Running the engine over one problem, as a plan asks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from pathfollow.analysis.driver.settings import TraceSettings
 from pathfollow.analysis.points.marks import Marked, find_marks
-from pathfollow.analysis.tracing.cycles import Family, follow_cycles, is_cycle_quantity
+from pathfollow.analysis.tracing.cycles import CycleExplorer
 from pathfollow.analysis.tracing.disconnected import follow_disconnected
+from pathfollow.analysis.tracing.family import Family, Junction
 from pathfollow.arrays import Array
 from pathfollow.continuation.branching.explore import BranchGraph, Explorer
-from pathfollow.continuation.core.corrector import Corrector, Rejected, WorkCounters
+from pathfollow.continuation.core.corrector import Corrector, WorkCounters
 from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.stepping.branch import RUNAWAY, Limits, TracedBranch
 from pathfollow.errors import InputError, SolveError, located
+from pathfollow.problems.cycles import is_cycle_quantity
 from pathfollow.problems.flow import FlowProblem
 from pathfollow.problems.problem import Problem
 from pathfollow.problems.variables import VariablesProblem
@@ -42,8 +44,11 @@ class ContinuationRun:
     graph: BranchGraph
     marks: list[Marked]
     warnings: list[str]
-    families: list[Family]
     halvings: int = 0
+    families: list[Family] = field(default_factory=list)
+    junctions: dict[Critical, Junction] = field(default_factory=dict)
+    settled: Family | None = None
+    """The family of cycles that the model's own start leads to."""
 
     @property
     def first_branches(self) -> list[TracedBranch]:
@@ -53,13 +58,17 @@ class ContinuationRun:
         """For an analysis that asks where stability is first lost."""
         if lost := self.problem.lost_on_the_way():
             raise SolveError(f"it loses stability before the start, at {lost}. Lower them.")
+        if not self.first_branches:
+            raise SolveError("it has cycles and no equilibrium to start from. Use trace.")
         if self.first_branches[0].samples[0].unstable:
             raise SolveError("it is unstable at the start. Start at a stable state.")
 
     def default_watch(self) -> list[str]:
         """The quantities to watch if the user names none."""
         branches = self.first_branches
-        states = np.array([sample.point for branch in branches for sample in branch.samples])
+        states = np.array(
+            [sample.point for branch in branches for sample in branch.samples] or [self.problem.guess]
+        )
         points = [
             point for branch in branches for point in branch.points.values() if point.kind == "bifurcation"
         ]
@@ -83,9 +92,13 @@ class StagedRun:
         halvings: int = 0,
     ) -> None:
         self.problem, self.settings, self.box, self.halvings = problem, settings, box, halvings
+        flow = problem if isinstance(problem, FlowProblem) else None
+        periodic = flow and (settings.cycles or settings.settle or flow.timed or flow.discrete)
         self._at = [
-            (name, value) for name, value in settings.at if not (settings.cycles and is_cycle_quantity(name))
+            (name, value) for name, value in settings.at if not (periodic and is_cycle_quantity(name))
         ]
+        if settings.settle and not flow:
+            raise InputError("trace.settle: it is for ODEs and maps. Leave it out.")
         for key, names in {"watch": settings.watch, "at": [name for name, _ in self._at]}.items():
             with located(f"trace.{key}"):
                 problem.monitor(names or [settings.parameter])  # a misspelt name should not wait for the end
@@ -93,10 +106,19 @@ class StagedRun:
             monitor = problem.monitor(list(settings.bounds)) if settings.bounds else None
         bounds = np.array(list(settings.bounds.values())).reshape(-1, 2)
         self._corrector = Corrector(problem, counters)
-        starts = problem.starts(self._corrector, settings.width, settings.directions)
-        for (name, (low, high)), value in zip(
-            settings.bounds.items(), monitor(starts[0][0].point[None])[0] if monitor else (), strict=True
-        ):
+        self._cycles = CycleExplorer(flow, settings, counters) if flow and periodic else None
+        try:
+            starts = (
+                []
+                if flow and flow.timed
+                else problem.starts(self._corrector, settings.width, settings.directions)
+            )
+        except SolveError:
+            if not (self._cycles and self._cycles.has_start):
+                raise
+            starts = []
+        first = monitor(starts[0][0].point[None])[0] if monitor and starts else ()
+        for (name, (low, high)), value in zip(settings.bounds.items(), first, strict=False):
             if not low - 1e-9 * (high - low) <= value <= high + 1e-9 * (high - low):
                 raise InputError(f"trace.bounds.{name}: it starts at {value:g}, outside them. Widen them.")
         limits = Limits(settings.span, monitor, bounds, settings.stop_after, settings.least_steps)
@@ -118,7 +140,7 @@ class StagedRun:
         """As far as their first few critical `points`, or else to their ends."""
         self._explorer.resume(points)
         return ContinuationRun(
-            self.problem, self._explorer.graph, [], list(self.problem.warnings), [], self.halvings
+            self.problem, self._explorer.graph, [], list(self.problem.warnings), self.halvings
         )
 
     @cached_property
@@ -126,28 +148,24 @@ class StagedRun:
         problem, settings, explorer = self.problem, self.settings, self._explorer
         graph, warnings = explorer.graph, self.first_paths().warnings
         explorer.branch_out(settings.depth, settings.max_branches)
-        families: list[Family] = []
         try:
-            if self.box is not None and isinstance(problem, VariablesProblem):
+            if self.box is not None and graph.branches and isinstance(problem, VariablesProblem):
                 warnings += follow_disconnected(
                     problem, self._corrector, explorer, self.box, settings.depth, settings.max_branches
                 )
-            hopf = [point for point in graph.points if point.kind == "hopf" and settings.cycles]
-            for point in hopf:
-                if not graph.interrupted and all(family.arrival is not point for family in families):
-                    assert isinstance(problem, FlowProblem)
-                    try:
-                        bounded, counters = list(settings.bounds), self._corrector.counters
-                        families.append(
-                            follow_cycles(problem, point, hopf, explorer.limits, bounded, counters)
-                        )
-                        graph.interrupted = families[-1].end == "interrupted"
-                    except Rejected:
-                        graph.unexplored[point] = "not-started"
+            if self._cycles:
+                self._cycles.explore(graph, explorer.limits)
         except KeyboardInterrupt:
             graph.interrupted = True
         marks, failures = find_marks(problem, graph, self._at)
-        return ContinuationRun(problem, graph, marks, warnings + failures, families, self.halvings)
+        if getattr(problem, "has_events", False):
+            warnings.append(
+                "the trace leaves the events out, so its states hold only where none happens. Use simulate there."
+            )
+        run = ContinuationRun(problem, graph, marks, warnings + failures, self.halvings)
+        if cycles := self._cycles:
+            return replace(run, families=cycles.families, junctions=cycles.junctions, settled=cycles.settled)
+        return run
 
 
 @dataclass(kw_only=True)

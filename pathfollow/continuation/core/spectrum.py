@@ -66,6 +66,10 @@ class Spectrum:
         carried = emphasis @ other.stability_margins / (emphasis.sum(axis=1) + np.finfo(float).tiny)
         return np.where(overlap.sum(axis=1) > 0.5, carried, np.nan)
 
+    def longest_step(self, behind: "Spectrum") -> float:
+        """How many times the step from `behind` the next may be, if the margins alone would give no warning."""
+        return np.inf
+
     def above(self, floor: float, near: "Spectrum | None") -> "Spectrum":
         """Count margins within `floor` of zero as neutral. Their sign is round-off, so they keep that of `near`."""
         if self.nearest >= floor:

@@ -170,6 +170,7 @@ def _next_step(arc: Arc, iterations: int, retrying: bool) -> float:
         AIMED_BEND / (arc.bend or TINY),
         GROWTH if iterations <= 3 else 4 / iterations,
         1 if retrying else math.inf,
+        arc.right.spectrum.longest_step(arc.left.spectrum),
         # Shrinking steps would creep up on a multiple root for ever.
         max(OVERSHOOT * distance_to_crossing(arc.left, arc.right), 1),
     )

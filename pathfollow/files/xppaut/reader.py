@@ -1,217 +1,298 @@
-"""An XPPAUT .ode file as the tables of an ODE. Its names are the same in any letter case."""
+"""An XPPAUT .ode file as the tables of an ODE or a map. Its names are the same in any letter case."""
 
-import re
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pathfollow.errors import InputError, located
-from pathfollow.files.text import read_text
+import numpy as np
+
+from pathfollow.errors import InputError, located, unknown
 from pathfollow.files.xppaut.formulas import Translator
-from pathfollow.formula.functions import symbol
+from pathfollow.files.xppaut.lines import lines
+from pathfollow.files.xppaut.statements import Global, Source, Statements
+from pathfollow.files.xppaut.tables import read_table
+from pathfollow.formula.functions import Expression, symbol, to_float
+from pathfollow.formula.parser import NAME
 from pathfollow.formula.scope import Scope
-from pathfollow.models.model import Reading
+from pathfollow.models.model import Reading, words
 
-MAX_LINES = 20_000  # once its arrays are written out
-MOST_WARNINGS = 5
-_NAME = r"[a-z_]\w*"
-_RANGE = re.compile(r"\[\s*(\d+)\s*\.\.\s*(\d+)\s*\]")
-_SETTING = re.compile(rf"({_NAME})\s*(?:=\s*([^\s,]+))?[\s,]*", re.I)
-_FORMS = {
-    "equation": re.compile(rf"(?:d({_NAME})\s*/\s*dt|({_NAME})\s*')\s*=(.*)", re.I),
-    "start": re.compile(rf"({_NAME})\s*\(\s*0\s*\)\s*=(.*)", re.I),
-    "a map": re.compile(rf"{_NAME}\s*\(\s*t\s*\+\s*1\s*\)\s*=.*", re.I),
-    "function": re.compile(rf"({_NAME})\s*\(([\w\s,]*)\)\s*=(.*)", re.I),
-    "fixed": re.compile(rf"(!?)\s*({_NAME})\s*=(.*)", re.I),
-    "an algebraic equation (0 = ...)": re.compile(r"0\s*=.*"),
-}
-# A keyword is known by how it begins.
-_LISTS = {"p": "parameters", "n": "parameters", "i": "variables"}
-_SKIPPED = ("se", "on")
-_PERIODIC = re.compile(rf"({_NAME})-\1'|({_NAME})'-\2", re.I)
-_LEADING_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
-_REFUSED = {
-    "b": "a boundary-value problem (bndry)",
-    "ex": "export, which takes the rates from compiled code,",
-    "w": "noise (wiener)",
-    "m": "noise (markov)",
-    "t": "a table",
-    "g": "an event (global)",
-    "so": "an algebraic equation (solv)",
-}
+USUAL = {"parmin": "0", "parmax": "2", "total": "20", "t0": "0", "dt": "0.05", "tor_per": repr(2 * math.pi)}
+NO_RANGE = "the file gives no range for {}, so XPPAUT's own is taken: 0 to 2. Give another with --range."
+DIRECTIONS = {1: "up", -1: "down", 0: "start"}
+MOST_WATCHED = 12
 
 
-def read_ode(path: Path) -> tuple[dict[str, Any], Reading]:
-    file = _File()
-    for number, line in _lines(read_text(path)):
-        with located(f"line {number}"):
-            if not file.read(line, number):
+def read_ode(path: Path, named_set: str | None = None) -> tuple[dict[str, Any], Reading]:
+    file = Statements()
+    for line in lines(path):
+        with located(line.place):
+            if not file.read(line):
                 break
-    return file.tables(), Reading(tuple(file.warnings), caseless=True)
+    if named_set is not None:
+        file.use_set(str(named_set))
+    if not file.equations:
+        raise InputError("it has no differential equation. Add one, such as x'=-x.")
+    model = _Model(file, path.parent)
+    unranged = not {"parmin", "parmax"} & file.options.keys()
+    reading = Reading(
+        tuple(file.warnings),
+        (f"Its sets are {', '.join(file.sets)}. Choose one with --set NAME.",) * bool(file.sets),
+        caseless=True,
+        usual_range=([0.0, 2.0], NO_RANGE) if unranged else None,
+        fixed=model.fixed,
+    )
+    return model.tables, reading
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Without comments, with continued lines joined, and with arrays written out."""
-    carried, block, count = "", None, 0
-    for number, line in enumerate(text.replace("−", "-").split("\n"), 1):
-        if line.lstrip().lower().startswith("#include"):
-            raise InputError(f"line {number}: #include is not supported. Paste that file in.")
-        line = carried + line.partition("#")[0].strip()
-        carried = line[:-1] if line.endswith("\\") else ""
-        if carried or not line or line[0] == '"':
-            continue
-        if line[0] == "%":
-            block = _RANGE.search(line)
-            continue
-        span = _RANGE.search(line) or block
-        indices = range(int(span[1]), int(span[2]) + 1) if span else range(1)
-        if (count := count + len(indices)) > MAX_LINES:
-            raise InputError(
-                f"line {number}: the file comes to more than {MAX_LINES:,} lines. Use ODEFunctions for a model so large."
-            )
-        for j in indices:
-            with located(f"line {number}"):
-                written = _indexed(_RANGE.sub("[j]", line), j) if span else line
-            yield number, written
+class _Model:
+    """`fixed` says, of each parameter that has become a definition, why."""
 
-
-def _indexed(line: str, j: int) -> str:
-    def index(match: re.Match[str]) -> str:
-        value = round(Scope({"array": {"j": j}}).value(match[1].lower(), "index"))
-        return str(value) if value >= 0 else f"({value})"
-
-    return re.sub(r"\[([^\]]*)\]", index, line)
-
-
-class _File:
-    def __init__(self) -> None:
-        self.formulas: dict[str, dict[str, tuple[str, int]]] = {
-            key: {} for key in ("parameters", "variables", "equations", "definitions")
+    def __init__(self, file: Statements, folder: Path) -> None:
+        self.file, self.fixed = file, dict[str, str]()
+        self._reset_parameters()
+        declared = (file.noises, file.definitions, file.solved, file.parameters, file.equations)
+        self.spelling = {name.lower(): name for table in declared for name in table}
+        self.translator = translator = Translator(file, self.spelling)
+        self.tables: dict[str, Any] = {"kind": "map" if file.discrete else "ode", "tables": {}}
+        tables, translator.constant = self.tables, cache(self._constant)
+        tables["parameters"] = {
+            name: source.text for name, source in file.parameters.items() if not NAME.search(source.text)
         }
-        self.functions: dict[str, tuple[list[str], str]] = {}
-        self.auxiliary: dict[str, tuple[str, int]] = {}
-        self.options: dict[str, str] = {}
-        self.free: list[str] = []
-        self.warnings: list[str] = []
-
-    def read(self, line: str, number: int) -> bool:
-        """False at the end."""
-        if line[0] == "@":
-            self.options |= {name.lower(): value for name, value in _SETTING.findall(line[1:])}
-            return True
-        form, match = next(
-            ((form, match) for form, pattern in _FORMS.items() if (match := pattern.fullmatch(line))),
-            ("", None),
+        self._scope: Scope | None = None
+        translator.draws = np.random.default_rng(0)
+        tables["parameters"] = self._translated(file.parameters)
+        tables["tables"] = {
+            name: read_table(translator, source, folder) for name, source in file.tables.items()
+        }
+        translator.places, self._scope = {name: table["x"] for name, table in tables["tables"].items()}, None
+        tables["variables"] = self._starts()
+        translator.draws = None
+        outputs = {
+            name: source for name, source in file.auxiliary.items() if name.lower() not in self.spelling
+        }
+        tables["equations"], tables["definitions"] = (
+            self._translated(file.equations),
+            self._translated(file.definitions | outputs),
         )
-        if match is None:
-            return self._keyword(*[*line.split(None, 1), ""][:2], number=number)
-        if form == "equation":
-            self.formulas["equations"][match[1] or match[2]] = match[3], number
-        elif form == "start":
-            self.formulas["variables"][match[1]] = self._value(f"{match[1]}(0)", match[2], number), number
-        elif form == "function" and not re.search(r"\bint\s*[\[{]", match[3], re.I):
-            self.functions[match[1].lower()] = (
-                [each.strip().lower() for each in match[2].split(",")],
-                match[3],
+        if not file.discrete:
+            tables["algebraic"], tables["events"] = (
+                self._algebraic(),
+                list(filter(None, map(self._event, file.globals))),
             )
-        elif form == "fixed":
-            self.formulas["parameters" if match[1] else "definitions"][match[2]] = match[3], number
-        else:
+        elif file.globals or file.algebraic:
+            place = (file.algebraic or [file.globals[0].condition])[0].place
             raise InputError(
-                f"{'an integral' if form == 'function' else form} is not supported. "
-                "Only ordinary differential equations are."
+                f"{place}: a map can have no event or algebraic equation. Write it with if(...)then(...)else(...)."
             )
-        return True
-
-    def _keyword(self, word: str, rest: str, *, number: int) -> bool:
-        word = word.lower()
-        if word[0] == "d" and not rest:
-            return False
-        if word[0] in _LISTS and word.isalpha():
-            if _SETTING.sub("", rest).strip(", "):
-                raise InputError(
-                    f"'{rest}' is not a list of name=value. Mend it, and write decimals with a point."
-                )
-            self.formulas[_LISTS[word[0]]] |= {
-                name: (self._value(name, value or "0", number), number)
-                for name, value in _SETTING.findall(rest)
-            }
-            self.free += [name for name, _ in _SETTING.findall(rest)] * (word[0] == "p")
-        elif word[0] == "b" and _PERIODIC.fullmatch("".join(rest.split())):
-            pass  # it only closes an orbit, and every equilibrium meets it
-        elif word[0] == "a" and (
-            match := _FORMS["fixed"].fullmatch(re.sub(r"^(\w+)\.", r"\1_", rest).replace(".=", "="))
-        ):
-            self.auxiliary[match[2]] = match[3], number
-        elif not word.startswith(_SKIPPED):
-            what = next((what for start, what in _REFUSED.items() if word.startswith(start)), f"'{word}'")
-            raise InputError(f"{what} is not supported. Only ordinary differential equations are.")
-        return True
-
-    def _value(self, name: str, text: str, line: int) -> str:
-        """XPPAUT reads the number that a value begins with, and no more."""
-        text = text.strip()
-        value = match[0] if (match := _LEADING_NUMBER.match(text)) else "0"
-        if value != text and len(self.warnings) < MOST_WARNINGS:
-            self.warnings.append(
-                f"line {line}: {name}={text} is taken as {value}, since XPPAUT reads only the leading number of a "
-                "value. Write the number out, or for a parameter use !name=formula."
+        tables["definitions"] |= translator.definitions
+        if translator.absent:
+            self._leave_out(outputs)
+        if translator.drawn:
+            file.warnings.append(
+                f"{translator.drawn}: its random numbers are drawn once, and are not those that XPPAUT would draw."
             )
+        self._fix()
+        if file.folded and not file.discrete:
+            tables["events"] += self._wraps()
+        tables["trace"], tables["simulate"] = self._trace(), self._simulate()
+
+    def _translated(self, sources: dict[str, Source]) -> dict[str, Any]:
+        return {
+            self.spelling.get(name.lower(), name): self.translator.formula(source)
+            for name, source in sources.items()
+        }
+
+    def _option(self, key: str) -> Any:
+        return self.translator.formula(Source(self.file.options.get(key) or USUAL[key], f"@ {key}"))
+
+    def _reset_parameters(self) -> None:
+        """A parameter that an event changes is a variable that otherwise stays."""
+        file = self.file
+        changed = {name.lower() for event in file.globals for name, _ in event.assignments}
+        for name in [name for name in file.parameters if name.lower() in changed]:
+            file.variables[name] = file.parameters.pop(name)
+            file.equations[name] = Source("0", file.variables[name].place)
+
+    def _constant(self, formula: str) -> float:
+        """The parameters behind it can then change no more."""
+        tables = self.tables
+        self._scope = self._scope or Scope({"parameters": tables["parameters"]}, lookups=tables["tables"])
+        try:
+            value = self._scope.value(formula, "")
+        except InputError:
+            raise InputError(
+                f"'{formula[:40]}' is an index, or the end of a sum, so it must be a constant. Use parameters only."
+            ) from None
+        waiting = list(words(formula))
+        while waiting:
+            if (name := waiting.pop()) not in self.fixed and (
+                name in tables["parameters"] or name in tables["tables"]
+            ):
+                self.fixed[name] = "an index or the length of a sum depends on it. Change it in the file"
+                waiting += words(tables["parameters"].get(name, tables["tables"].get(name)))
         return value
 
-    def tables(self) -> dict[str, Any]:
-        formulas = self.formulas
-        if not formulas["equations"]:
-            raise InputError("it has no differential equation. Add one, such as x'=-x.")
-        if self.options.get("meth", self.options.get("method", "")).lower().startswith(("d", "v")):
+    def _starts(self) -> dict[str, Any]:
+        file, starts = self.file, self._translated(self.file.variables)
+        for name in [name for name in starts if name not in file.equations and name not in file.solved]:
+            if name.lower() not in self.spelling:
+                with located(next(source.place for key, source in file.variables.items() if key == name)):
+                    raise unknown("variable", name, file.equations)
+            del starts[name]
+        # A guess may use the starting values.
+        known = {name.lower(): f"({starts.get(name, 0)})" for name in file.equations} | {
+            "t": f"({self._option('t0')})"
+        }
+        guesses = {name: self.translator.formula(source, known) for name, source in file.solved.items()}
+        return starts | {
+            name: x for name, x in guesses.items() if not {*words(x)} & {*file.definitions, *file.solved}
+        }
+
+    def _algebraic(self) -> dict[str, Any]:
+        file = self.file
+        if len(file.algebraic) != len(file.solved):
             raise InputError(
-                "@ meth: a map or an integral equation is not supported. Only ordinary differential equations are."
+                f"it has {len(file.algebraic)} algebraic equation(s) and {len(file.solved)} solv line(s). Give one solv for each."
             )
-        spelling = {
-            name.lower(): name for key in ("definitions", "parameters", "equations") for name in formulas[key]
+        return self._translated(dict(zip(file.solved, file.algebraic, strict=True)))
+
+    def _event(self, event: Global) -> dict[str, Any] | None:
+        """In XPPAUT each assignment sees the variables that the earlier ones have set."""
+        table: dict[str, Any] = {
+            "when": str(self.translator.formula(event.condition)),
+            "direction": DIRECTIONS[event.sign],
+            "set": {},
         }
-        formulas["definitions"] |= {
-            name: source for name, source in self.auxiliary.items() if name.lower() not in spelling
+        earlier: dict[str, str] = {}
+        for name, source in event.assignments:
+            value, own = self.translator.formula(source, earlier), self.spelling.get(name.lower(), name)
+            if name.lower() == "arret":
+                table["stop"] = value
+            elif name.lower() not in ("out_put", "no_interp"):
+                with located(source.place):
+                    if own not in self.file.equations:
+                        raise unknown("variable", name, self.file.equations)
+                table["set"][own] = value
+                earlier |= {} if own in self.file.free else {name.lower(): f"({value})"}
+        return table if table["set"] or "stop" in table else None
+
+    def _symbolic(self, varied: Iterable[str] = ()) -> tuple[Scope, list[Expression]]:
+        """With these parameters as symbols: the names, and every formula that decides the motion."""
+        tables = self.tables
+        free = {
+            name: symbol(name)
+            for name in ("t", *tables["equations"], *self.file.solved, *self.translator.absent, *varied)
         }
-        translator, tables = Translator(spelling, self.functions), {}
-        for key in ("equations", "definitions", "parameters", "variables"):
-            tables[key] = {
-                spelling.get(name.lower(), name): translator.formula(*source)
-                for name, source in formulas[key].items()
+        scope = Scope({key: tables[key] for key in ("parameters", "definitions")}, free, tables["tables"])
+        formulas = {
+            f"{key}.{name}": x
+            for key in ("equations", "algebraic")
+            for name, x in tables.get(key, {}).items()
+        }
+        for n, event in enumerate(tables.get("events", ()), 1):
+            formulas |= {
+                f"events[{n}].{key}": x for key, x in {"when": event["when"], **event["set"]}.items()
             }
-        if translator.time_line:
-            _freeze_time(tables, translator.time_line)
-        # A number or a derived value is a constant, and not for XPPAUT's users to vary.
-        free = [
-            spelling[name.lower()] for name in self.free if spelling[name.lower()] in tables["parameters"]
-        ]
+        return scope, [scope.read(formula, place) for place, formula in formulas.items()]
+
+    def _needed(self, names: Iterable[str], varied: Iterable[str] = ()) -> list[str]:
+        present = set[Expression]().union(*(each.free_symbols for each in self._symbolic(varied)[1]))
+        return [name for name in names if symbol(name) in present]
+
+    def _leave_out(self, outputs: dict[str, Source]) -> None:
+        """A delay or a noise may stand in an output, or be switched off. Its switch is then fixed for good."""
+        tables, absent = self.tables, self.translator.absent
+        for name in self._needed(absent):
+            raise InputError(
+                f"{absent[name].place}: {absent[name].text} is not supported. Take it out, or switch it off with a zero."
+            )
+        varied = [name for name, value in tables["parameters"].items() if not isinstance(value, str)]
+        if self._needed(absent, varied):
+            harmless: list[str] = []
+            for name in sorted(varied, key=lambda name: tables["parameters"][name] == 0):
+                if needed := self._needed(absent, [*harmless, name]):
+                    self.fixed[name] = f"it switches off {absent[needed[0]].text}, which is not supported"
+                else:
+                    harmless.append(name)
+            varied = harmless
+        scope, symbols = self._symbolic(varied)[0], {symbol(name) for name in absent}
+        used = {*words([tables[key] for key in ("equations", "algebraic", "events") if key in tables])}
+        for name in [name for name in tables["definitions"] if scope[name].free_symbols & symbols]:
+            others = (formula for other, formula in tables["definitions"].items() if other != name)
+            if name in outputs or not (name in used or any(name in words(formula) for formula in others)):
+                del tables["definitions"][name]
+        tables["definitions"] |= dict.fromkeys(absent, 0.0)
+
+    def _fix(self) -> None:
+        tables = self.tables
+        values = {
+            name: tables["parameters"].pop(name) for name in list(self.fixed) if name in tables["parameters"]
+        }
+        self.fixed = {name: self.fixed[name] for name in values}
+
+        def written_in(formula: Any) -> Any:
+            if not isinstance(formula, str):
+                return formula
+            return NAME.sub(
+                lambda word: f"({written_in(values[word[0]])})" if word[0] in values else word[0], formula
+            )
+
+        tables["definitions"] |= values
+        for key in ("parameters", "variables") if values else ():
+            tables[key] = {name: written_in(formula) for name, formula in tables[key].items()}
+        for table in tables["tables"].values() if values else ():
+            table["y"] = [*map(written_in, table["y"])]
+
+    def _wraps(self) -> list[dict[str, Any]]:
+        """XPPAUT keeps a folded variable within its period. That matters only if the rates do not repeat with it."""
+        period, sides = self._option("tor_per"), self._symbolic()[1]
+        present = sorted(set[Expression]().union(*(each.free_symbols for each in sides)), key=str)
+        state, events = {each: 0.1 + 0.37 * math.sin(n) ** 2 for n, each in enumerate(present)}, []
+        for name in dict.fromkeys(self.spelling.get(each.lower(), each) for each in self.file.folded):
+            own = symbol(name)
+            if name in self.file.equations and own in state and isinstance(period, float):
+                moved = state | {own: state[own] + period}
+                pairs = [
+                    (to_float(each.subs(state)), to_float(each.subs(moved)))
+                    for each in sides
+                    if own in each.free_symbols
+                ]
+                before, after = np.transpose(pairs)
+                if not np.allclose(before, after, rtol=1e-3, atol=1e-6):  # π is often typed to a few places
+                    events.append(
+                        {"when": f"{name} - {period}", "direction": "up", "set": {name: f"{name} - {period}"}}
+                    )
+                    events.append({"when": name, "direction": "down", "set": {name: f"{name} + {period}"}})
+        return events
+
+    def _trace(self) -> dict[str, Any]:
+        """The first `par` is traced, unless it would switch a forcing on."""
+        file, tables = self.file, self.tables
+        free = [name for each in file.free if (name := self.spelling[each.lower()]) in tables["parameters"]]
+        if "t" in words([tables["equations"], tables["definitions"]]):
+            with suppress(InputError):  # the model itself will name the fault
+                if not self._needed(["t"]):
+                    free = [
+                        next((name for name in free if not self._needed(["t"], [name])), name)
+                        for name in free[:1]
+                    ]
         trace: dict[str, Any] = {"parameter": free[0]} if free else {}
-        if {"parmin", "parmax"} & self.options.keys():
-            trace["range"] = [
-                translator.formula(self.options.get(key, usual), 0)
-                for key, usual in (("parmin", "0"), ("parmax", "2"))
-            ]
-        if "autovar" in self.options:
-            trace["watch"] = list(
-                dict.fromkeys([spelling.get(self.options["autovar"].lower(), ""), *tables["equations"]])
-            )[:12]
-        return {"kind": "ode", **tables, "trace": trace}
+        if "autovar" in file.options:
+            first = self.spelling.get(file.options["autovar"].lower(), "")
+            trace["watch"] = list(dict.fromkeys(filter(None, [first, *tables["equations"]])))[:MOST_WATCHED]
+        return trace | {"range": [self._option("parmin"), self._option("parmax")], "settle": True}
 
-
-def _freeze_time(tables: dict[str, dict[str, Any]], line: int) -> None:
-    """Time may appear only in terms that a parameter of zero switches off. Such a parameter is then fixed for good."""
-
-    def needs_time(*varied: str) -> bool:
-        free = {name: symbol(name) for name in ("t", *tables["equations"], *varied)}
-        scope = Scope({key: tables[key] for key in ("parameters", "definitions")}, free)
-        return any(
-            free["t"] in scope.read(rate, f"equations.{name}").free_symbols
-            for name, rate in tables["equations"].items()
-        )
-
-    if needs_time():
-        raise InputError(
-            f"line {line}: the equations depend on the time t, so they have no equilibria. Set that forcing to zero."
-        )
-    switches = [name for name, value in tables["parameters"].items() if value == 0 and needs_time(name)]
-    tables["definitions"] |= {name: tables["parameters"].pop(name) for name in switches} | {"t": 0.0}
+    def _simulate(self) -> dict[str, Any]:
+        total, begin, step = (self._option(key) for key in ("total", "t0", "dt"))
+        if isinstance(step, float) and step < 0:
+            self.file.warnings.append(
+                "@ dt: it is negative, so XPPAUT integrates backwards. simulate goes forwards."
+            )
+        if isinstance(total, float):
+            total = (
+                float(math.floor(abs(total))) if self.file.discrete and math.isfinite(total) else abs(total)
+            )
+        return {"time": total, **({"begin": begin} if begin else {})}

@@ -26,6 +26,8 @@ PREFIXES = {
     "cycle-fold": "LPC",
     "period-doubling": "PD",
     "torus": "TR",
+    "homoclinic": "HC",
+    "snic": "SNIC",
     "cusp": "CP",
     "bogdanov-takens": "BT",
     "generalized-hopf": "GH",
@@ -76,6 +78,8 @@ class Branch:
     """Its states are periodic orbits: `values` has the mean of each quantity x, and "period", "x.min" and "x.max"."""
     largest_multiplier: Array | None = None
     orbit: Orbit | None = None
+    iterates: dict[str, Array] | None = None
+    """For a map's cycles: at each position, a row of the quantity's values round the cycle."""
 
     def shape_at(self, position: float) -> Array:
         assert self.shaped and self.shapes is not None

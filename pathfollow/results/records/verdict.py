@@ -25,9 +25,20 @@ _OSCILLATIONS: dict[Character | None, str] = {
 }
 
 
+_OF_CYCLES = {
+    "cycle-fold": "folds back, and the motion jumps (fold of cycles)",
+    "period-doubling": "doubles its period",
+    "torus": "gains a second frequency (torus point)",
+    "homoclinic": "runs into a saddle (homoclinic orbit)",
+    "snic": "comes to a halt (saddle-node on an invariant circle)",
+}
+
+
 def event(point: Point, dynamic: bool = False, mechanism: bool = False) -> str:
     if mechanism:
         return "becomes a mechanism, as a bar goes slack or a node lifts off (limit point)"
+    if point.type in _OF_CYCLES:
+        return _OF_CYCLES[point.type]
     kind = f"{point.character} " if point.character else ""
     if point.type == "hopf" and point.shape is not None:
         return f"flutters, at the circular frequency {figure(point.frequency or 0, 5)} (Hopf point)"
