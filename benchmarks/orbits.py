@@ -24,17 +24,20 @@ def best(work: Callable[[], Any], runs: int = 3) -> tuple[float, Any]:
 
 
 def auto(model: pf.ODE, doublings: int, step: float) -> list[float]:
-    """The folds and doublings that AUTO's engine finds, on a mesh and with steps that suit the model."""
+    """The folds and doublings that AUTO's engine finds, on a mesh and with steps that suit the model.
+
+    The seconds come first. Its number of steps is limited, or it would go to and fro between two Hopf points.
+    """
     import xpplab
 
-    name, (low, high) = model.trace["parameter"], model.trace["range"]
+    name, (low, high) = pf.trace(model, cycles=False).parameter, model.trace["range"]
     start = pf.trace(model, cycles=False, watch=list(model.equations)).branches[0].values
     lines = [f"{key}={formula}" for key, formula in model.definitions.items()]
     lines += [f"{key}'={rate}" for key, rate in model.equations.items()]
     lines += [f"par {key}={value}" for key, value in model.parameters.items()]
     lines += [f"init {key}={values[0]}" for key, values in start.items()]
     lines += [
-        f"@ parmin={low},parmax={high},ds={step / 10},dsmax={step},ntst=60,nmax=2000,npr=2000,normmax=1000",
+        f"@ parmin={low},parmax={high},ds={step / 10},dsmax={step},ntst=60,nmax=165,npr=2000,normmax=1000",
         "done",
     ]
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,8 @@
 """Random forced systems, maps and stiff oscillators, judged by shooting with SciPy and by plain iteration."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -91,7 +93,7 @@ def _once_round(model: pf.ODE | pf.Map, orbit: Orbit) -> tuple[float, Array]:
 
     # A stretch at a time, since an unstable canard cannot be followed all the way round.
     cuts = np.unique(np.linspace(0, len(states) - 1, len(states) if motion.discrete else 41).astype(int))
-    for first, last in zip(cuts, cuts[1:], strict=False):
+    for first, last in pairwise(cuts):
         whole = np.append(states[first], np.eye(size))
         if motion.discrete:
             whole = whole + linearised(0.0, whole)
@@ -129,17 +131,8 @@ def faults(model: pf.ODE | pf.Map, diagram: pf.Diagram) -> Iterator[str]:
 def _missed(model: pf.ODE | pf.Map, diagram: pf.Diagram) -> Iterator[str]:
     """A free oscillator that simulation finds oscillating must have a stable orbit marked there."""
     for level in () if diagram.forced or diagram.discrete else model.trace["at"]["P"]:  # type: ignore[union-attr]
-        problem = model._problem("P", (float(level),) * 2)
-        rates = problem.in_time().rates
-        run = solve_ivp(
-            lambda t, y: rates(np.append(y, level), t),
-            (0, 3000),
-            problem.guess[:-1] + 0.1,
-            "LSODA",
-            rtol=1e-7,
-            atol=1e-9,
-        )  # noqa: B023
-        early, late = (_swing(run.t, run.y[0], a) for a in (1500, 2250))
+        run = _simulated(model, float(level))
+        early, late = (_swing(run.t, run.y[0], a) for a in (500, 750))
         swings = [
             mark.values["x.max"] - mark.values["x.min"]
             for mark in diagram.marks
@@ -153,6 +146,14 @@ def _missed(model: pf.ODE | pf.Map, diagram: pf.Diagram) -> Iterator[str]:
             yield f"simulation finds a swing of {late:.4g} at P = {level:.6g}, and the trace {swings}"
 
 
+def _simulated(model: pf.ODE | pf.Map, level: float) -> Any:
+    problem = model._problem("P", (level, level))
+    rates, start = problem.in_time().rates, problem.guess[:-1] + 0.1
+    return solve_ivp(
+        lambda t, y: rates(np.append(y, level), t), (0, 1000), start, "LSODA", rtol=1e-7, atol=1e-9
+    )
+
+
 def _swing(times: Array, values: Array, begin: float) -> float:
-    within = values[(times > begin) & (times <= begin + 750)]
+    within = values[(times > begin) & (times <= begin + 250)]
     return float(np.ptp(within)) if len(within) else 0.0

@@ -180,6 +180,7 @@ class Orbits(Cycles):
 
     def _extremes(self, read: Callable[[Array], Array], heights: Array) -> Array:
         times, shares = self.quadrature()
+        corner = read(self.edges[:-1]).max(axis=0)  # where a forcing jumps
         best, each = heights.argmax(axis=0), np.arange(heights.shape[1])
         centres, reach = times[best], 2 * shares[best]
         for _ in range(2):
@@ -191,7 +192,8 @@ class Orbits(Cycles):
             each[:, None], heights.argmax(axis=1).clip(1, 19)[:, None] + [-1, 0, 1]
         ].T
         bend = np.maximum(2 * middle - before - after, np.abs(after - before) + TINY)
-        return np.maximum(heights.max(axis=1), middle + (after - before) ** 2 / (8 * bend))
+        smooth = np.maximum(heights.max(axis=1), middle + (after - before) ** 2 / (8 * bend))
+        return np.where(corner >= heights.max(axis=1), corner, smooth)
 
 
 class ForcedOrbits(Orbits):

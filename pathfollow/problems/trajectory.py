@@ -15,6 +15,7 @@ OVERRATED = 100  # the absolute tolerance allows for a size that was guessed thi
 RUNAWAY = 1e12
 LOOKS = np.linspace(0, 1, 5)[1:]  # the places in a step at which events are sought
 CROWDED, MOST_CROWDED = 1e-6, 10  # events this close, against the run's length, and so many in a row
+STEPS_JUDGED, CRAWL, MOST_CRAWLS = 200, 1e-7, 30  # so many steps that cover this share of the run are a crawl
 APART = 1e-9  # of the run's length: two switches that are closer are one
 RUNS_OFF = "the solution runs off to infinity, or leaves the region where the model is defined."
 
@@ -82,6 +83,7 @@ class Trajectory:
     tolerance: float
     fired: list[tuple[float, int]] = field(default_factory=list)
     stopped: bool = False
+    _crawls: int = 0
 
     def at(self, time: Any, state: Array) -> Array:
         """The point, or from columns of states the rows of points."""
@@ -149,7 +151,17 @@ class Trajectory:
             read(self.at(begin, state), begin) if read else None
             for read in (motion.switches, motion.conditions)
         )
+        steps, mark = 0, begin
         while solver.status == "running":
+            if (steps := steps + 1) % STEPS_JUDGED == 0:
+                self._crawls = (self._crawls + 1) * (solver.t - mark < CRAWL * length)
+                if self._crawls > MOST_CRAWLS:
+                    raise Halted(
+                        "its steps shrink to nothing, as where it slides along a jump in its rates. Smooth that with tanh."
+                    )
+                if self._crawls:  # past a jump, LSODA may keep a tiny step for ever
+                    return
+                mark = solver.t
             if solver.step() or not np.abs(solver.y).max() < RUNAWAY * self.sizes.max():
                 raise Halted(RUNS_OFF)
             first, last = solver.t_old, solver.t

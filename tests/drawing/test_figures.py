@@ -18,7 +18,9 @@ def test_every_ready_model_runs_without_a_warning(name):
     model = pf.load(name)
     for combination in list(getattr(model, "combinations", ()))[:1]:
         model = model.with_combination(combination)
-    result = pf.buckle(model) if model.kind == "ritz" else pf.trace(model)
+    result = (
+        pf.buckle if model.kind == "ritz" else pf.simulate if getattr(model, "events", None) else pf.trace
+    )(model)
     assert result.finished
     assert result.warnings == []
     assert str(result).startswith(model.title)

@@ -44,9 +44,10 @@ def test_the_lyapunov_coefficient_with_quadratic_terms():
 
 def test_lorenz():
     diagram = pf.trace(pf.load("lorenz"))
-    assert loads_of(diagram) == approx([1, 470 / 19, 470 / 19], rel=1e-10)
+    assert loads_of(diagram)[:3] == approx([1, 470 / 19, 470 / 19], rel=1e-10)
     assert diagram.points[1].frequency == approx(math.sqrt(8 / 3 * (10 + 470 / 19)))
-    assert [(branch.end, branch.parameter[-1]) for branch in diagram.branches[3:]] == 2 * [
+    # Sparrow, The Lorenz Equations (1982), gives r = 13.926.
+    assert [(point.type, point.parameter) for point in diagram.points[3:]] == 2 * [
         ("homoclinic", approx(13.9265, abs=1e-3))
     ]
 

@@ -14,12 +14,12 @@ from pathfollow.files.xppaut.formulas import Translator
 from pathfollow.files.xppaut.lines import lines
 from pathfollow.files.xppaut.statements import Global, Source, Statements
 from pathfollow.files.xppaut.tables import read_table
-from pathfollow.formula.functions import Expression, symbol, to_float
+from pathfollow.formula.functions import Expression, symbol
 from pathfollow.formula.parser import NAME
 from pathfollow.formula.scope import Scope
 from pathfollow.models.model import Reading, words
 
-USUAL = {"parmin": "0", "parmax": "2", "total": "20", "t0": "0", "dt": "0.05", "tor_per": repr(2 * math.pi)}
+USUAL = {"parmin": "0", "parmax": "2", "total": "20", "t0": "0", "dt": "0.05"}
 NO_RANGE = "the file gives no range for {}, so XPPAUT's own is taken: 0 to 2. Give another with --range."
 DIRECTIONS = {1: "up", -1: "down", 0: "start"}
 MOST_WATCHED = 12
@@ -95,8 +95,6 @@ class _Model:
                 f"{translator.drawn}: its random numbers are drawn once, and are not those that XPPAUT would draw."
             )
         self._fix()
-        if file.folded and not file.discrete:
-            tables["events"] += self._wraps()
         tables["trace"], tables["simulate"] = self._trace(), self._simulate()
 
     def _translated(self, sources: dict[str, Source]) -> dict[str, Any]:
@@ -154,8 +152,9 @@ class _Model:
     def _algebraic(self) -> dict[str, Any]:
         file = self.file
         if len(file.algebraic) != len(file.solved):
+            place = [*file.algebraic, *file.solved.values()][0].place
             raise InputError(
-                f"it has {len(file.algebraic)} algebraic equation(s) and {len(file.solved)} solv line(s). Give one solv for each."
+                f"{place}: the file has {len(file.algebraic)} algebraic equation(s) and {len(file.solved)} solv line(s). Give one solv for each."
             )
         return self._translated(dict(zip(file.solved, file.algebraic, strict=True)))
 
@@ -245,28 +244,6 @@ class _Model:
             tables[key] = {name: written_in(formula) for name, formula in tables[key].items()}
         for table in tables["tables"].values() if values else ():
             table["y"] = [*map(written_in, table["y"])]
-
-    def _wraps(self) -> list[dict[str, Any]]:
-        """XPPAUT keeps a folded variable within its period. That matters only if the rates do not repeat with it."""
-        period, sides = self._option("tor_per"), self._symbolic()[1]
-        present = sorted(set[Expression]().union(*(each.free_symbols for each in sides)), key=str)
-        state, events = {each: 0.1 + 0.37 * math.sin(n) ** 2 for n, each in enumerate(present)}, []
-        for name in dict.fromkeys(self.spelling.get(each.lower(), each) for each in self.file.folded):
-            own = symbol(name)
-            if name in self.file.equations and own in state and isinstance(period, float):
-                moved = state | {own: state[own] + period}
-                pairs = [
-                    (to_float(each.subs(state)), to_float(each.subs(moved)))
-                    for each in sides
-                    if own in each.free_symbols
-                ]
-                before, after = np.transpose(pairs)
-                if not np.allclose(before, after, rtol=1e-3, atol=1e-6):  # π is often typed to a few places
-                    events.append(
-                        {"when": f"{name} - {period}", "direction": "up", "set": {name: f"{name} - {period}"}}
-                    )
-                    events.append({"when": name, "direction": "down", "set": {name: f"{name} + {period}"}})
-        return events
 
     def _trace(self) -> dict[str, Any]:
         """The first `par` is traced, unless it would switch a forcing on."""

@@ -52,7 +52,7 @@ class Statements:
         self.globals: list[Global] = []
         self.sets: dict[str, Source] = {}
         self.options: dict[str, str] = {}
-        self.free, self.folded, self.warnings = (list[str]() for _ in range(3))
+        self.free, self.warnings = list[str](), list[str]()
         self.discrete = False
 
     def read(self, line: Line) -> bool:
@@ -91,7 +91,6 @@ class Statements:
 
     def _set_options(self, settings: list[tuple[str, str]]) -> None:
         self.options |= {name.lower(): value for name, value in settings}
-        self.folded += [value for name, value in settings if name.lower() == "fold"]
         self.discrete |= self.options.get("meth", self.options.get("method", "")).lower().startswith("d")
 
     def _keyword(self, word: str, rest: str, place: str) -> bool:

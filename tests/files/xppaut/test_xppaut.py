@@ -38,13 +38,11 @@ def test_forcing_of_zero_amplitude_is_allowed(ode_file):
     ("line", "message"),
     [
         ("y'=delay(x,1)", "a delay"),
-        ("wiener w", "noise"),
-        ("bndry x-1", "boundary-value"),
+        ("y'=normal(0,1)", "noise"),
         ("export {x} {y}", "export"),
         ("0=x+y", "algebraic"),
-        ("global 1 x-1 {x=0}", "an event"),
-        ("y(t+1)=y", "a map"),
-        ("y'=sin(t)", "depend on the time"),
+        ("y(t)=1+int{exp(-t)#y}", "an integral"),
+        ("y'=besselj(0,x)", "besselj"),
     ],
 )
 def test_other_kinds_of_equation_are_refused_by_name_and_line(ode_file, line, message):
