@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from pathfollow.analysis.barrier import barrier as barrier
     from pathfollow.analysis.buckle import buckle as buckle
     from pathfollow.analysis.combine import combine as combine
     from pathfollow.analysis.compare import compare as compare
     from pathfollow.analysis.equilibria import equilibria as equilibria
+    from pathfollow.analysis.gradient import gradient as gradient
     from pathfollow.analysis.locus import locus as locus
     from pathfollow.analysis.run import run as run
     from pathfollow.analysis.sensitivity import sensitivity as sensitivity
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from pathfollow.analysis.simulate import simulate as simulate
     from pathfollow.analysis.static import static as static
     from pathfollow.analysis.sweep import sweep as sweep
+    from pathfollow.analysis.tangent import tangent as tangent
     from pathfollow.analysis.trace import trace as trace
     from pathfollow.drawing.folder import report as report
     from pathfollow.drawing.folder import save as save
@@ -36,12 +39,14 @@ if TYPE_CHECKING:
     from pathfollow.models.ode import Map as Map
     from pathfollow.models.ode_functions import ODEFunctions as ODEFunctions
     from pathfollow.models.ritz import Ritz as Ritz
+    from pathfollow.results.barrier import Barrier as Barrier
     from pathfollow.results.buckling import Buckling as Buckling
     from pathfollow.results.combinations import Combinations as Combinations
     from pathfollow.results.comparison import Comparison as Comparison
     from pathfollow.results.diagram import Diagram as Diagram
     from pathfollow.results.diagram import Locus as Locus
     from pathfollow.results.fixed_points import Equilibria as Equilibria
+    from pathfollow.results.gradient import Gradient as Gradient
     from pathfollow.results.history import History as History
     from pathfollow.results.imperfections import Sensitivity as Sensitivity
     from pathfollow.results.job import Job as Job
@@ -85,6 +90,11 @@ _HOMES = {
     "Locus": "results.diagram",
     "Sweep": "results.sweeps",
     "Sensitivity": "results.imperfections",
+    "barrier": "analysis.barrier",
+    "gradient": "analysis.gradient",
+    "tangent": "analysis.tangent",
+    "Barrier": "results.barrier",
+    "Gradient": "results.gradient",
     "load_result": "files.saved_result",
     "report": "drawing.folder",
     "convert": "files.model_file",

@@ -23,6 +23,7 @@ from pathfollow.problems.problem import Problem
 from pathfollow.results.outline import Curve, Matrix, Outline
 from pathfollow.results.records.text import counted, figure, series
 from pathfollow.structure.elements import quaternions
+from pathfollow.structure.equilibrium.labels import freedom_labels
 from pathfollow.structure.equilibrium.linear import LinearTheory
 from pathfollow.structure.equilibrium.mechanism import Mechanism
 from pathfollow.structure.equilibrium.problem import StructureProblem
@@ -30,7 +31,7 @@ from pathfollow.structure.equilibrium.shapes import Drawing
 from pathfollow.structure.loads.load import GROWING
 from pathfollow.structure.mesh.configuration import Configuration
 from pathfollow.structure.model import Structure
-from pathfollow.structure.output.matrices import freedom_labels, stiffness_method
+from pathfollow.structure.output.matrices import stiffness_method
 
 MOST_FREEDOMS = 400  # for dense matrices
 MOST_CURVES = 6

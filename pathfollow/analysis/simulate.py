@@ -1,10 +1,13 @@
 """A time history, with one parameter ramped if need be."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from pathfollow.analysis.diagram.moving_history import moving_history
+from pathfollow.analysis.diagram.slow_history import slow_history
 from pathfollow.analysis.driver.guard import public_analysis, variables_problem
 from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.driver.settings import choose_parameter
@@ -13,14 +16,14 @@ from pathfollow.errors import InputError, located, unknown
 from pathfollow.models.model import Model
 from pathfollow.models.tables import Number, listed
 from pathfollow.problems.attractor import time_scale
-from pathfollow.problems.trajectory import OVERRATED, Halted, Trajectory
+from pathfollow.problems.trajectory import MAX_STEPS, OVERRATED, Halted, Trajectory
 from pathfollow.results.history import Firing, History
+from pathfollow.structure.model import Structure
 
 TOLERANCE = 1e-8
 STILL = 1e-12  # a variable that stays below this share of its size is round-off
 STRETCHES = 50  # the run is cut into these, each begun by a tap if there is a disturbance
 SAMPLES = 4000
-MAX_STEPS = 300_000
 TAP = 1e-4  # of the natural scales
 # The default duration, in the slowest time scale at the start.
 DURATION, RAMPED_DURATION = 50, 400
@@ -36,12 +39,15 @@ def simulate(
     watch: str | Sequence[str] | None = None,
     disturbance: float | None = None,
     progress: Progress | None = None,
+    quasi_static: bool = False,
+    sudden: bool = False,
+    damping: float | None = None,
 ) -> History:
-    """Integrate an ODE, iterate a map, or follow the motion of an energy; without `kinetic`, its overdamped motion.
+    """Follow a model in time, or through a slow test. An energy without `kinetic` moves as if overdamped.
 
     Parameters
     ----------
-    model : ODE, Map or Energy
+    model : ODE, Map, Energy or Structure
     time : float, optional
         How long to run. By default, the model's own `time`, or else many of its time scales.
     start : dict, optional
@@ -55,6 +61,12 @@ def simulate(
         equilibrium. By default 1e-4 if it starts at rest.
     progress : callable, optional
         Called with the number of steps and the time.
+    quasi_static : bool
+        Take the ramp infinitely slowly: only stable states, and the jumps between them. For energies and structures.
+    sudden : bool
+        Put a structure's whole load on at time 0. Without this or a ramp, it rises steadily from zero.
+    damping : float, optional
+        A structure's, as its lowest mode's share of the critical. It is in proportion to mass.
 
     Returns
     -------
@@ -68,26 +80,70 @@ def simulate(
     0.3679
     """
     name, levels = _ramp(model, ramp or {})
+    watched = list(dict.fromkeys(listed(watch) if isinstance(watch, str) else watch or ()))
+    duration = None if time is None else model._constants.value(time, "time")
+    if duration is not None and not duration > 0:
+        raise InputError(f"time: it is {duration:g}. Give a positive duration.")
+    if not (quasi_static or isinstance(model, Structure)):
+        _refuse(
+            {"sudden": sudden, "damping": damping is not None},
+            "is for a structure. Write it into the equations",
+        )
+        return _history(model, name, levels, duration, start or {}, watched, disturbance, progress)
+    if isinstance(model, Structure):
+        _refuse({"start": start}, "is not for a structure, which starts at rest. Use a ramp, or --sudden")
+        name, levels = (name, levels) if name else ("load", [model._load * sudden, model._load])
+    if not quasi_static:
+        assert isinstance(model, Structure)
+        _refuse(
+            {"ramp": name != "load"}, "can change only the load of a structure in motion. Use --quasi-static"
+        )
+        _refuse(
+            {"damping": not 0 <= (damping or 0) < np.inf}, "must not be negative. Give a share such as 0.02"
+        )
+        return moving_history(model, levels, sudden, duration, damping or 0.0, disturbance, watched, progress)
+    _refuse(
+        {"time": time is not None, "sudden": sudden, "damping": damping is not None},
+        "has no meaning in a quasi-static test. Leave it out",
+    )
+    _refuse({"quasi_static": not name}, "needs a ramp. Give one, such as --ramp P=0,1,0")
+    if start and isinstance(variables := getattr(model, "variables", None), dict):
+        model = replace(model, variables={**variables, **start})  # type: ignore[call-arg]
+    return slow_history(model, name, levels, watched or listed(model.trace.get("watch", [])), progress)
+
+
+def _refuse(given: Mapping[str, object], cause: str) -> None:
+    for key in filter(given.get, given):
+        raise InputError(f"{key}: it {cause}.")
+
+
+def _history(
+    model: Model,
+    name: str,
+    levels: list[float],
+    time: float | None,
+    start: Mapping[str, Number],
+    watch: list[str],
+    disturbance: float | None,
+    progress: Progress | None,
+) -> History:
     problem = variables_problem(model, "simulate", name, (min(levels), max(levels)), timed=True)
     problem = getattr(problem, "motion", None) or problem
     point = np.append(problem.guess[:-1], levels[0])
-    for key, value in (start or {}).items():
+    for key, value in start.items():
         with located("start"):
             if key not in problem.names:
                 raise unknown("variable", key, problem.names)
         point[problem.names.index(key)] = model._constants.value(value, f"start.{key}")
     problem.guess = point  # conserved totals are held at its values
     with located("watch"):
-        names = (
-            listed(watch) if isinstance(watch, str) else list(watch or problem.default_watch(point[None], []))
-        )
+        names = watch or problem.default_watch(point[None], [])
         monitor = problem.timed_monitor(names)
     motion, begin = problem.in_time(), getattr(problem, "begin", 0.0)
-    time = getattr(model, "simulate", {}).get("time") if time is None else time
-    if time is None:
-        duration = (RAMPED_DURATION if name else DURATION) * time_scale(problem, point)
-    elif not (duration := model._constants.value(time, "time")) > 0:
-        raise InputError(f"time: it is {duration:g}. Give a positive duration.")
+    duration = time or model._constants.value(
+        getattr(model, "simulate", {}).get("time", 0.0), "simulate.time"
+    )
+    duration = abs(duration) or (RAMPED_DURATION if name else DURATION) * time_scale(problem, point)
     if motion.discrete and not (duration.is_integer() and duration <= MAX_STEPS):
         raise InputError(f"time: it is {duration:g}. Give a whole number of iterations, up to {MAX_STEPS:,}.")
     sizes = problem.sizes_in_motion()
@@ -109,10 +165,12 @@ def simulate(
     overrated = (seen < sizes / OVERRATED) & (seen > STILL * sizes)
     if overrated.any() and not (trouble or motion.discrete):
         trajectory, times, points, trouble = run(np.where(overrated, seen, sizes))
+    values = monitor(points, times)
     return History(
         title=model.name,
         time=times,
-        values=dict(zip(names, monitor(points, times).T, strict=True)),
+        values=dict(zip(names, values.T, strict=True)),
+        final=dict(zip(names, values[-1].tolist(), strict=True)),
         ramp={name: points[:, -1]} if name else {},
         disturbance=disturbance,
         overdamped=problem.conservative,
@@ -129,7 +187,10 @@ def _ramp(model: Model, ramp: Mapping[str, Sequence[Number]]) -> tuple[str, list
     for name, given in ramp.items():
         levels = [model._constants.value(level, f"ramp.{name}") for level in np.atleast_1d(given).tolist()]
         name = choose_parameter(model, name)
-        return name, levels if len(levels) > 1 else [model._constants.value(name, "ramp"), *levels]
+        return name, levels if len(levels) > 1 else [
+            0.0 if name == model.default_parameter else model._constants.value(name, "ramp"),
+            *levels,
+        ]
     return "", [0.0, 0.0]
 
 

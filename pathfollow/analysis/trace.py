@@ -5,16 +5,19 @@ from typing import Unpack
 from pathfollow.analysis.diagram.traced import traced
 from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.progress import Announce, Progress
+from pathfollow.analysis.driver.resume import model_at, origin_of
 from pathfollow.analysis.driver.settings import read_settings
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model, TraceTable
 from pathfollow.results.diagram import Diagram
+from pathfollow.results.records.paths import Mark, Point
 
 
 @public_analysis
 def trace(
     model: Model,
     *,
+    start: Point | Mark | None = None,
     progress: Progress | None = None,
     announce: Announce | None = None,
     **options: Unpack[TraceTable],
@@ -24,6 +27,8 @@ def trace(
     Parameters
     ----------
     model : Model
+    start : Point or Mark, optional
+        A state of an earlier trace of this model, to go on from. Another parameter may then be traced.
     progress : callable, optional
         Called after each step with the number of steps and the parameter's value.
     announce : callable, optional
@@ -43,4 +48,8 @@ def trace(
     >>> diagram.critical.type, round(diagram.critical.parameter, 4)
     ('limit', 0.1106)
     """
-    return traced(model, read_settings(model, options), WorkCounters(on_step=progress), announce)[1]
+    origin = None if start is None else origin_of(start, "start")
+    model = model_at(model, origin) if origin else model
+    return traced(
+        model, read_settings(model, options, origin=origin), WorkCounters(on_step=progress), announce
+    )[1]

@@ -110,11 +110,35 @@ def equilibria(**given: Any) -> None:
 @click.option(
     "--disturbance", type=float, metavar="SIZE", help="Of the taps that keep it from balancing; 0 for none."
 )
+@click.option(
+    "--quasi-static", is_flag=True, help="Take the ramp slowly: stable states, and the jumps between them."
+)
+@click.option("--sudden", is_flag=True, help="Put a structure's whole load on at time 0.")
+@click.option(
+    "--damping", type=float, metavar="SHARE", help="A structure's, in its lowest mode, such as 0.02."
+)
 @options.watch
 @options.model_and_output
 def simulate(**given: Any) -> None:
-    """Integrate the motion in time."""
+    """Follow the motion in time, or a slow test."""
     run(pf.simulate, stepping=True, **given)
+
+
+@commands.command()
+@options.watch
+@options.model_and_output
+def barrier(**given: Any) -> None:
+    """Find the lowest pass out of a stable state."""
+    run(pf.barrier, stepping=True, **given)
+
+
+@commands.command()
+@click.option("--parameter", metavar="NAME", help="For an energy or an ODE: which parameter is the load.")
+@click.option("--range", nargs=2, metavar="LOW HIGH", help="Where to seek the critical load.")
+@options.model_and_output
+def gradient(**given: Any) -> None:
+    """Rank the parameters by their effect on the critical load."""
+    run(pf.gradient, stepping=True, **given)
 
 
 @commands.command()

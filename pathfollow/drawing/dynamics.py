@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from pathfollow.drawing.labels import label_points
+from pathfollow.drawing.states import draw_slow_test
 from pathfollow.drawing.style import (
     BLUE,
     FAMILIES,
@@ -160,6 +161,9 @@ def equilibria_figures(result: Equilibria) -> dict[str, Figure | None]:
 
 
 def draw_history(result: History, ax: Axes) -> None:
+    if result.jumps is not None:
+        draw_slow_test(result, ax)
+        return
     for (name, values), dashes in zip(result.values.items(), ["-", "--", "-.", ":"], strict=False):
         ax.plot(result.time, values, dashes, label=literal(name))
     chart(ax, "time", "")
@@ -167,7 +171,12 @@ def draw_history(result: History, ax: Axes) -> None:
 
 
 def history_figures(result: History) -> dict[str, Figure | None]:
-    series = dict(list({**result.ramp, **result.values}.items())[:MOST_PANELS])
+    if result.jumps is not None:
+        figure = new_figure(6.6, 5, f"{result.title}: a slow test")
+        draw_slow_test(result, figure.add_subplot())
+        return {"": figure}
+    ramp = {name: values for name, values in result.ramp.items() if np.ptp(values)}
+    series = dict(list({**ramp, **result.values}.items())[:MOST_PANELS])
     figure = new_figure(11 if len(series) > 1 else 7, max(1.5 * len(series) + 0.8, 4.5), result.title)
     line = "." if result.discrete else "-"
     sides = figure.subfigures(1, 1 + (len(series) > 1), squeeze=False)[0]
@@ -177,7 +186,7 @@ def history_figures(result: History) -> dict[str, Figure | None]:
         )
         chart(ax, "time" if name == list(series)[-1] else "", name)
     if len(series) > 1:
-        ax, names = sides[1].add_subplot(), list(series)[:2][:: -1 if result.ramp else 1]
+        ax, names = sides[1].add_subplot(), list(series)[:2][:: -1 if ramp else 1]
         ax.plot(*(series[name] for name in names), line, markersize=3, color=BLUE, linewidth=0.7)
         chart(ax, *names[:2])
     return {"": figure}

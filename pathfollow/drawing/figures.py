@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pathfollow.drawing import dynamics, imperfections, linear, statics, strength
+from pathfollow.drawing import dynamics, imperfections, linear, states, statics, strength
 from pathfollow.drawing.diagram import diagram_figures, locus_figures
 from pathfollow.drawing.paths import plot_paths
 from pathfollow.drawing.style import new_axes
@@ -40,6 +40,8 @@ _FIGURES: dict[str, tuple[Callable[[Any, Axes], object], Callable[[Any], dict[st
     "sweep": (imperfections.draw_sweep, imperfections.sweep_figures),
     "sensitivity": (imperfections.draw_sensitivity, imperfections.sensitivity_figures),
     "combine": (strength.draw_combinations, strength.combination_figures),
+    "barrier": (states.draw_barrier, states.barrier_figures),
+    "gradient": (states.draw_gradient, states.gradient_figures),
     "run": (_draw_job, _job_figures),
     "show": (linear.draw_outline, linear.outline_figures),
 }

@@ -1,6 +1,7 @@
 """The diagram and the named shapes that a result holds, whatever its analysis."""
 
 from pathfollow.arrays import Array
+from pathfollow.results.barrier import Barrier
 from pathfollow.results.buckling import Buckling
 from pathfollow.results.diagram import Diagram
 from pathfollow.results.outline import Outline
@@ -19,6 +20,9 @@ def poses_of(result: Result) -> dict[str, Array]:
         return {f"Mode {number}, factor {figure(factor)}": shape for number, (factor, shape) in pairs}
     if isinstance(result, Statics):
         return {"Displacement": result.shape}
+    if isinstance(result, Barrier):
+        states = {"Saddle": result.saddle, "Stable state": result.stable, "Beyond": result.beyond}
+        return {name: each.shape for name, each in states.items() if each and each.shape is not None}
     if isinstance(result, Outline):
         return {} if result.motion is None else {"Mechanism": result.motion}
     poses = {}

@@ -9,11 +9,13 @@ import numpy as np
 
 from pathfollow.errors import InputError, located
 from pathfollow.files.text import read_text
+from pathfollow.results.barrier import Barrier
 from pathfollow.results.buckling import Buckling
 from pathfollow.results.combinations import Combinations
 from pathfollow.results.comparison import Comparison
 from pathfollow.results.diagram import Diagram, Locus
 from pathfollow.results.fixed_points import Equilibria
+from pathfollow.results.gradient import Gradient
 from pathfollow.results.history import History
 from pathfollow.results.imperfections import Sensitivity
 from pathfollow.results.job import Job
@@ -37,6 +39,8 @@ RESULTS = {
         Outline,
         Combinations,
         Job,
+        Barrier,
+        Gradient,
     )
 }
 

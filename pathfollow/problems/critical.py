@@ -108,10 +108,7 @@ class CriticalLinearization(Linearization):
     def __init__(self, curve: CriticalCurve, point: Array) -> None:
         self.curve, self.point, self.square = curve, point, 0.0
         self.inner = inner = curve.at(point)
-        equations = self._hopf_terms() if curve.kind == "hopf" else self._steady_terms()
-
-        def values(linearization: Linearization) -> Array:
-            return np.array([sum(_pulled(linearization, w) @ d for w, d in terms) for terms in equations])
+        self._equations = equations = self._hopf_terms() if curve.kind == "hopf" else self._steady_terms()
 
         def row(w: Array, d: Array) -> Array:
             step = STATE_NUDGE / np.abs(d / curve.sizes).max()
@@ -120,11 +117,7 @@ class CriticalLinearization(Linearization):
             )
 
         nothing = np.zeros(len(curve.sizes))
-        step = second_nudge(point[-1], curve.parameter_scale)
-        ahead, behind = curve.at(point, 0.0, step), curve.at(point, 0.0, -step)
-        self._drift = (ahead.advance(nothing) - behind.advance(nothing)) / (2 * step)
-        growth = np.subtract(*(values(curve.at(point, s * self._drift, s)) for s in (step, -step)))
-        self.parameter_derivative = np.append(ahead.residual - behind.residual, growth) / (2 * step)
+        self._drift, self.parameter_derivative = self.change(second_nudge(point[-1], curve.parameter_scale))
         self.rows = np.array([sum(row(w, d) for w, d in terms) for terms in equations])
         # A structure's carried strains are about to take their true values.
         trued = (
@@ -132,10 +125,23 @@ class CriticalLinearization(Linearization):
             if len(inner.point) > len(nothing)
             else inner
         )
-        self.residual = np.append(inner.residual + point[-3] * curve.force, values(trued))
+        self.residual = np.append(inner.residual + point[-3] * curve.force, self._values(trued))
         self.columns = np.column_stack([inner.parameter_derivative, *[curve.force] * curve.unfolded])
         self.rows = np.pad(self.rows, ((0, 0), (0, curve.unfolded)))
         self.matrix = _Augmented(self)  # type: ignore[assignment]
+
+    def _values(self, linearization: Linearization) -> Array:
+        return np.array([sum(_pulled(linearization, w) @ d for w, d in terms) for terms in self._equations])
+
+    def change(self, step: float) -> tuple[Array, Array]:
+        """By central differences in the second parameter: the rate of what a point carries, and of the residual."""
+        curve, point, nothing = self.curve, self.point, np.zeros(len(self.curve.sizes))
+        ahead, behind = curve.at(point, 0.0, step), curve.at(point, 0.0, -step)
+        drift = (ahead.advance(nothing) - behind.advance(nothing)) / (2 * step)
+        moved = [curve.at(point, s * drift, s) for s in (step, -step)] if drift.any() else [ahead, behind]
+        return drift, np.append(ahead.residual - behind.residual, np.subtract(*map(self._values, moved))) / (
+            2 * step
+        )
 
     def _steady_terms(self) -> list[list[tuple[Array, Array]]]:
         curve, size = self.curve, len(self.inner.residual)

@@ -59,6 +59,29 @@ class Problem(Monitored):
     def energy(self, point: Array) -> float:
         raise NotImplementedError("only a conservative problem has an energy")
 
+    @property
+    def pushed(self) -> Array:
+        """Which unknowns a probing force may act on."""
+        return ~self.multipliers
+
+    @property
+    def has_energy(self) -> bool:
+        return self.conservative and not self.history
+
+    def energies(self, points: Array) -> Array:
+        return np.array([self.energy(point) for point in points])
+
+    @abstractmethod
+    def unknowns(self) -> list[str]:
+        """The names of the entries of a state."""
+
+    def state_of(self, point: Array) -> Array:
+        """The unknowns, as users see them."""
+        return point[:-1]
+
+    def point_of(self, state: Array, parameter: float) -> Array:
+        return np.append(state, parameter)
+
     @abstractmethod
     def set_second(self, value: float) -> None: ...
 

@@ -13,6 +13,7 @@ from pathfollow.continuation.core.linearization import OutsideDomain
 
 OVERRATED = 100  # the absolute tolerance allows for a size that was guessed this many times too large
 RUNAWAY = 1e12
+MAX_STEPS = 300_000
 LOOKS = np.linspace(0, 1, 5)[1:]  # the places in a step at which events are sought
 CROWDED, MOST_CROWDED = 1e-6, 10  # events this close, against the run's length, and so many in a row
 STEPS_JUDGED, CRAWL, MOST_CRAWLS = 200, 1e-7, 30  # so many steps that cover this share of the run are a crawl

@@ -100,8 +100,8 @@ class VariablesProblem(Problem):
         )
         return equilibrium_near(corrector, nearest)
 
-    def energies(self, points: Array) -> Array:
-        return np.array([self.energy(point) for point in points])
+    def unknowns(self) -> list[str]:
+        return self.names
 
     def default_watch(self, states: Array, modes: Sequence[tuple[Array, Array]]) -> list[str]:
         if len(self.names) <= MOST_WATCHED:

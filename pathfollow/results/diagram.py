@@ -12,10 +12,12 @@ from pathfollow.results.buckling import MemberBuckling, with_bars
 from pathfollow.results.fixed_points import held
 from pathfollow.results.records.ends import END_MEANINGS, UNEXPLORED_MEANINGS, UNFINISHED
 from pathfollow.results.records.paths import (
+    UNSAVED,
     Branch,
     Change,
     Landscape,
     Mark,
+    Maxwell,
     Point,
     Response,
     Scenery,
@@ -66,6 +68,10 @@ class Diagram(Result):
         With `fy`: the load at which the stress first reaches it, and where.
     collapse : Collapse or None
         With yielding: the highest load.
+    maxwell : list of Maxwell, or None
+        Where the stable state of least energy changes from one branch to another.
+    unknowns : list of str
+        The names of the entries of each branch's `states`, and of each point's and mark's `state`. These are in Python alone.
     warnings : list of str
 
     docs/results.md has the rest.
@@ -110,6 +116,8 @@ class Diagram(Result):
     landscape: Landscape | None = None
     scenery: Scenery | None = None
     linear: Response | None = None
+    maxwell: list[Maxwell] | None = None
+    unknowns: list[str] | None = field(default=None, metadata=UNSAVED)
 
     analysis: ClassVar[str] = "trace"
 
@@ -390,6 +398,14 @@ class Diagram(Result):
                 )
             elif point.jump_searched:
                 notes.append(f"{point.id}: with {name} held, no stable state was found to stop its fall.")
+        for level in self.maxwell or ():
+            places = " and ".join(f"({self._place(state.values)})" for state in level.states)
+            value = figure(
+                0.0 if abs(level.parameter) < NOISE * np.ptp(self.branches[0].parameter) else level.parameter
+            )
+            notes.append(
+                f"The Maxwell value is {name} {value}: the stable states at {places} have the same energy."
+            )
         if self.snap_backs:
             turns = [
                 f"{name} {figure(turn.parameter, 5)} ({self._place(turn.values)})" for turn in self.snap_backs
@@ -438,6 +454,7 @@ class Diagram(Result):
     def _tables(self) -> dict[str, Table]:
         path: list[list[Any]] = []
         names = self._columns()
+        energy = ["energy"] * (self.branches[0].energy is not None and "energy" not in names)
         for branch in self.branches:
             ids, nothing = dict(branch.points), np.full(len(branch.parameter), None)
             columns = [
@@ -446,7 +463,10 @@ class Diagram(Result):
                 branch.unstable,
             ]
             states = zip(*(column.tolist() for column in columns), strict=True)
-            path += [[branch.id, *state, ids.get(position)] for position, state in enumerate(states)]
+            last = nothing if branch.energy is None else branch.energy.tolist()
+            path += [
+                [branch.id, *state, ids.get(k), *[last[k]] * len(energy)] for k, state in enumerate(states)
+            ]
         points = [
             [
                 p.id,
@@ -462,12 +482,12 @@ class Diagram(Result):
         ]
         changes = [[c.type, c.name, c.branch, c.parameter, *map(c.values.get, names)] for c in self.changes]
         return {
+            "branches": Table(["branch", self.parameter, *names, "unstable", "point", *energy], path),
             **(
                 {"changes": Table(["type", "name", "branch", self.parameter, *names], changes)}
                 if changes
                 else {}
             ),
-            "branches": Table(["branch", self.parameter, *names, "unstable", "point"], path),
             "points": Table(
                 ["point", "type", "branch", self.parameter, *names, "multiplicity", "character", "frequency"],
                 points,

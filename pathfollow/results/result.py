@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from pathfollow.errors import InputError, unknown
+from pathfollow.results.records.paths import UNSAVED
 from pathfollow.results.records.text import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 FORMAT = 1
 
@@ -32,6 +35,19 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values."""
         return {"format": FORMAT, "analysis": self.analysis, **plain(self)}
+
+    def to_frame(self, table: str | None = None) -> "DataFrame":
+        """One of the tables that are saved as CSV, as a pandas DataFrame. By default the first, such as "branches"."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas. Install it with: pip install pandas") from None
+        if not (tables := self._tables()):
+            raise InputError("this result has no table. Use to_dict().")
+        if table is not None and table not in tables:
+            raise unknown("table", table, tables)
+        chosen = tables[table or next(iter(tables))]
+        return pandas.DataFrame([list(row) for row in chosen.rows], columns=list(chosen.header))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the main figure, on new Matplotlib axes unless some are given."""
@@ -67,9 +83,12 @@ def plain(value: Any) -> Any:
         return {
             entry.name: plain(item)
             for entry in fields(value)
-            if (item := getattr(value, entry.name)) is not None
-            or entry.default is not None
-            or entry.name in kept
+            if entry.metadata != UNSAVED
+            and (
+                (item := getattr(value, entry.name)) is not None
+                or entry.default is not None
+                or entry.name in kept
+            )
         }
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist() if np.isfinite(value).all() else plain(value.tolist())

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from pathfollow.analysis.points.hopf import oscillation
 from pathfollow.analysis.points.jumps import Landing, find_landing, landing_image, onward, snap_backs
 from pathfollow.analysis.points.koiter import Nature, Reduction
 from pathfollow.analysis.points.marks import Marked
+from pathfollow.analysis.points.maxwell import level_states
 from pathfollow.analysis.points.sharpness import is_sharp
 from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array, rounded
@@ -31,6 +33,8 @@ from pathfollow.results.records.paths import (
     Character,
     Jump,
     Mark,
+    Maxwell,
+    Origin,
     Point,
     Unfollowed,
 )
@@ -105,6 +109,33 @@ class DiagramBuilder:
         values = dict(zip(self.watch, self.monitor(point[None])[0].tolist(), strict=True))
         return values | {"period": values.get("period", 1.0)} if self._discrete else values
 
+    def _state(self, point: Array) -> dict[str, Any]:
+        """The fields that a point and a mark share."""
+        problem = self.problem
+        return {
+            "values": self._values(point),
+            "energy": problem.energy(point) if problem.has_energy else None,
+            "state": problem.state_of(point),
+            "_origin": Origin(problem.parameter, self.run.halvings, point),
+        }
+
+    def maxwell(self) -> list[Maxwell]:
+        found = []
+        with self._trying("the Maxwell value"):
+            for pair in level_states(self.problem, self._energies):
+                first, second = self.marks(pair)
+                found.append(Maxwell(first.parameter, first.energy or 0.0, [first, second]))
+        return found
+
+    @cached_property
+    def _energies(self) -> dict[TracedBranch, Array]:
+        if not self.problem.has_energy:
+            return {}
+        return {
+            each: self.problem.energies(np.array([sample.point for sample in each.samples]))
+            for each in self.numbers
+        }
+
     def branches(self) -> list[Branch]:
         return [*map(self._branch, self.graph.branches), *(cycles.branch(self.ids) for cycles in self.cycles)]
 
@@ -118,6 +149,8 @@ class DiagramBuilder:
             **branch_arrays(branch, self.monitor, self.watch),
             points=[(position, self.ids[point]) for position, point in points.items()],
             **self._shapes(branch, states),
+            energy=self._energies.get(branch),
+            states=np.array([self.problem.state_of(point) for point in states]),
             disconnected=branch.disconnected or None,
             copy_of=self.numbers[branch.copy_of] if branch.copy_of else None,
             **self._vibration(states) if branch in self.run.first_branches else {},
@@ -169,8 +202,8 @@ class DiagramBuilder:
             Mark(
                 self.numbers[mark.branch],
                 mark.sample.parameter,
-                self._values(mark.sample.point),
-                mark.sample.unstable,
+                unstable=mark.sample.unstable,
+                **self._state(mark.sample.point),
             )
             for mark in marked
         ]
@@ -198,11 +231,11 @@ class DiagramBuilder:
 
     def points(self, search_jumps: bool) -> list[Point]:
         steady = [
-            self._interpreted(critical, self._point(critical), search_jumps) for critical in self.graph.points
+            self._interpreted(critical, self.point(critical), search_jumps) for critical in self.graph.points
         ]
         return steady + [point for cycles in self.cycles for point in cycles.points()]
 
-    def _point(self, critical: Critical) -> Point:
+    def point(self, critical: Critical) -> Point:
         problem, state = self.problem, critical.sample.point
         modes = canonical(critical.modes, 1 / problem.scales).T
         shape, branch_starts = problem.shape(state), self.graph.branch_starts.get(critical)
@@ -211,7 +244,7 @@ class DiagramBuilder:
             type=self.types[critical],
             branch=self.numbers[self.graph.points[critical]],
             parameter=critical.sample.parameter,
-            values=self._values(state),
+            **self._state(state),
             multiplicity=critical.multiplicity,
             unstable_before=critical.before,
             unstable_after=critical.after,

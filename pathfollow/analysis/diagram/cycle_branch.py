@@ -14,7 +14,7 @@ from pathfollow.continuation.events.targets import parameter_monitor, read_arcs
 from pathfollow.continuation.stepping.branch import TracedBranch
 from pathfollow.problems.cycles import EXTREMES, Cycles
 from pathfollow.problems.problem import Monitored
-from pathfollow.results.records.paths import Branch, Mark, Orbit, Point
+from pathfollow.results.records.paths import Branch, Mark, Orbit, Origin, Point
 
 DRAWN, PER_INTERVAL, MOST_DRAWN = 200, 6, 2000  # states of an orbit that are kept for drawing
 
@@ -82,6 +82,15 @@ class CycleBranchBuilder:
             np.column_stack([multipliers.real, multipliers.imag]),
         )
 
+    def _cycle(self, cycles: Cycles, sample: PathPoint) -> dict[str, Any]:
+        """The fields that a point and a mark share. Its state is that at time zero."""
+        return {
+            "values": self._values(cycles, sample),
+            "orbit": self._orbit(cycles, sample),
+            "state": cycles.states(sample.point)[0],
+            "_origin": Origin(cycles.parameter, 0, sample.point, cycles.edges, cycles.covers),
+        }
+
     def _junction_row(self, junction: Junction, beside: list[float]) -> list[float]:
         """As a cycle of this family, which may go round the junction's own twice."""
         critical, column = junction.critical, 1 + len(self.watch)
@@ -138,6 +147,7 @@ class CycleBranchBuilder:
             slopes=np.array(slopes).reshape(-1, 2, table.shape[1]),
             disconnected=family.disconnected or None,
             periodic=True,
+            states=np.array([segment.samples[k].point[: len(self._flow.names)] for segment, k in states]),
             largest_multiplier=np.array(
                 [np.abs(self._floquet[segment][k].multipliers).max() for segment, k in states]
             ),
@@ -176,12 +186,11 @@ class CycleBranchBuilder:
                 type=self._types[point],
                 branch=self.number,
                 parameter=point.sample.parameter,
-                values=self._values(cycles_of(segment), point.sample),
                 multiplicity=point.multiplicity,
                 unstable_before=point.before,
                 unstable_after=point.after,
                 modes=[],
-                orbit=self._orbit(cycles_of(segment), point.sample),
+                **self._cycle(cycles_of(segment), point.sample),
             )
             for segment in self.family.segments
             for point in segment.points.values()
@@ -202,6 +211,8 @@ class CycleBranchBuilder:
             unstable_after=last.unstable,
             modes=[],
             orbit=self._orbit(cycles_of(segment), last),
+            state=ending.point[:-1],
+            _origin=Origin(self._flow.parameter, 0, ending.point),
         )
         return [*points, end]
 
@@ -219,9 +230,8 @@ class CycleBranchBuilder:
                         Mark(
                             self.number,
                             sample.parameter,
-                            self._values(cycles, sample),
-                            sample.unstable,
-                            self._orbit(cycles, sample),
+                            unstable=sample.unstable,
+                            **self._cycle(cycles, sample),
                         )
                     )
         return found

@@ -35,6 +35,7 @@ def traced(
         if found.graph.branches and not found.graph.interrupted:
             linear, extras = linear_estimate(model, found, builder.watch, counters)
             extras |= {"landscape": landscape(found), "scenery": field_grid(found), **bars_on_path(found)}
+            extras["maxwell"] = builder.maxwell() or None
             limits, doubts = strength(found, builder.watch)
             extras |= limits
     mesh = outcome.summary(
@@ -52,6 +53,7 @@ def traced(
         settles_on=len(found.graph.branches) + 1 + found.families.index(found.settled)
         if found.settled
         else None,
+        unknowns=found.problem.unknowns(),
         conserved=found.problem.held_totals(),
         snap_backs=turns,
         changes=builder.changes(),

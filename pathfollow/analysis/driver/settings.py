@@ -16,6 +16,7 @@ from pathfollow.models.tables import Number, checked, keyword, listed
 from pathfollow.problems.problem import Problem
 from pathfollow.problems.search import MOST_VARIABLES
 from pathfollow.problems.variables import VariablesProblem
+from pathfollow.results.records.paths import Origin
 
 DIRECTIONS = {"up": (1,), "down": (-1,), "both": (1, -1)}
 MAX_BRANCHES = 60
@@ -38,6 +39,9 @@ class TraceSettings:
     settle: bool = False
     disconnected: bool = False
     warnings: list[str] = field(default_factory=list)
+    start: Origin | None = None
+    first: float = 0.0
+    """The parameter's value at the start."""
     least_steps: int = STEPS_ACROSS
     selective: bool = False
     """The user set no limit, so paths that stay unstable are left, and listed."""
@@ -50,8 +54,13 @@ class TraceSettings:
         return self.span[1] - self.span[0]
 
 
-def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace") -> TraceSettings:
-    """The model's [trace] table, with `options` laid over it. Messages call the settings `place`."""
+def read_settings(
+    model: Model, options: Mapping[str, Any], place: str = "trace", origin: Origin | None = None
+) -> TraceSettings:
+    """The model's [trace] table, with `options` laid over it. Messages call the settings `place`.
+
+    It may start from an `origin`, which the model's parameters then describe.
+    """
     given: dict[str, Any] = checked(dict(options), TraceTable, place)
     table: dict[str, Any] = dict(model.trace)
     parameter = choose_parameter(model, given.get("parameter"), place)
@@ -62,7 +71,11 @@ def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace"
         table.pop("range", None)
     table |= given
     from_rest = parameter == model.default_parameter
-    start = 0.0 if from_rest else model._constants.value(parameter, f"{place}.parameter")
+    start = (
+        0.0
+        if from_rest and not origin
+        else model._constants.value(model.parameters.get(parameter, 1.0), f"{place}.parameter")
+    )
     span, warnings = NO_RANGE, []
     if usual and place == "trace" and not table.keys() & {"range", "stop_after", "bounds"}:
         table["range"], warnings = usual[0], [usual[1].format(parameter)]
@@ -76,7 +89,7 @@ def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace"
             f"{place}: say between which values {parameter} varies, with range = [low, high] or --range."
         )
     with located(f"{place}.direction"):
-        natural = ("down" if span[1] == 0 else "up") if from_rest else "both"
+        natural = ("down" if span[1] == 0 else "up") if from_rest and not origin else "both"
         direction = keyword(table.get("direction", natural), DIRECTIONS, "direction")
     directions = tuple(way for way in DIRECTIONS[direction] if start != span[way > 0])
     if not directions:
@@ -105,7 +118,9 @@ def read_settings(model: Model, options: Mapping[str, Any], place: str = "trace"
         max_branches=table.get("max_branches", MAX_BRANCHES),
         jumps=table.get("jumps", False),
         cycles=table.get("cycles", False),
-        settle=table.get("settle", False),
+        settle=table.get("settle", False) and not origin,
+        start=origin,
+        first=start,
         disconnected=table.get("disconnected", False),
         warnings=warnings,
         selective=not table.keys()

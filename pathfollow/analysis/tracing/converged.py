@@ -49,6 +49,8 @@ def converged_run(
             since=since,
         )
 
+    if settings.start:  # on that state's own mesh
+        return Refined(staged_run(settings.start.halvings).whole, halvings=settings.start.halvings)
     if staged_run(0).problem.history:
         outcome = refine(lambda halvings: staged_run(halvings).whole, collapse_disagreement)
         return replace(outcome, coarser=COARSER)

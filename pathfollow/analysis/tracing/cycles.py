@@ -37,14 +37,19 @@ ATTRACTS = 1e-7  # the least margin of a cycle that a simulation can have found
 class CycleExplorer:
     """`settled` is the family that the model's own start leads to, if it leads to one."""
 
-    def __init__(self, flow: FlowProblem, settings: TraceSettings, counters: WorkCounters) -> None:
+    def __init__(
+        self, flow: FlowProblem, settings: TraceSettings, counters: WorkCounters, given: Array | None
+    ) -> None:
+        """`given` is the point of the settings' start."""
         self.flow, self.settings, self.counters = flow, settings, counters
         self.families: list[Family] = []
         self.junctions: dict[Critical, Junction] = {}
         self.settled: Family | None = None
         self._origin, self._own = flow.guess.copy(), None
         self._budget, self._opened = settings.max_branches, set[Junction]()
-        if flow.timed:
+        if given is not None and settings.start and settings.start.edges is not None:
+            self._own = first_cycle.resumed(flow, settings.start, given, counters)
+        elif flow.timed:
             self._own = self._first_response()
         elif settings.settle or settings.cycles:
             found = self._attractor(self._origin, SETTLING if settings.settle else 3 * SEARCHING)

@@ -22,6 +22,7 @@ from pathfollow.problems.cycles import Cycles, MapCycles
 from pathfollow.problems.flow import FlowProblem
 from pathfollow.problems.orbits import FEWEST_INTERVALS, ForcedOrbits, Orbits, node_times
 from pathfollow.problems.search import RootSearch
+from pathfollow.results.records.paths import Origin
 
 FIRST_AMPLITUDE = 0.02  # of the natural scales
 FIRST_OFFSET = (
@@ -152,6 +153,26 @@ def from_guess(loop: Loop, counters: WorkCounters, gradually: bool = False) -> S
     except (Rejected, SolveError):
         return None
     return start._replace(sample=sample) if cycles.roughness(sample.point).max() < 2 else None
+
+
+def resumed(flow: FlowProblem, origin: Origin, point: Array, counters: WorkCounters) -> Start:
+    """From a cycle of an earlier result. One at a fold is left along its family, since the parameter cannot be held there."""
+    assert origin.edges is not None
+    kind = MapCycles if flow.discrete else ForcedOrbits if flow.timed else Orbits
+    cycles = kind(flow, origin.edges, point[:-2].reshape(-1, len(flow.names)), origin.covers)
+    corrector, metric = Corrector(cycles, counters, NEUTRAL), cycles.metric(point, flow.parameter_scale)
+    here, factorization = corrector.factorize(point)
+    along = np.append(-factorization.solve(here.parameter_derivative), 1)
+    along /= metric.norm(along)
+    try:
+        sample = corrector.correct(point, metric.squares * along, metric, GUESSED, None, False)[0]
+        if sample.spectrum.nearest < 1e-4:  # so that the critical point is met again
+            sample = corrector.correct(
+                point - 1e-3 * along, metric.squares * along, metric, GUESSED, None, False
+            )[0]
+    except Rejected:
+        raise SolveError("start: that is no cycle of this model. Use the model that was traced.") from None
+    return Start(corrector, sample, FIRST_STEP / 10)
 
 
 def at_rest(flow: FlowProblem, point: Array) -> Loop:

@@ -34,6 +34,7 @@ def linear_estimate(
     if (
         not (isinstance(problem, StructureProblem) and problem.parameter == "load")
         or problem.zero_energy_mode
+        or found.resumed
     ):
         return LinearBuckling(), {}
     assert isinstance(model, Structure)

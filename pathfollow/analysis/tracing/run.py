@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pathfollow.analysis.driver.resume import point_in
 from pathfollow.analysis.driver.settings import TraceSettings
 from pathfollow.analysis.points.marks import Marked, find_marks
 from pathfollow.analysis.tracing.cycles import CycleExplorer
@@ -16,6 +17,7 @@ from pathfollow.continuation.branching.explore import BranchGraph, Explorer
 from pathfollow.continuation.core.corrector import Corrector, WorkCounters
 from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.stepping.branch import RUNAWAY, Limits, TracedBranch
+from pathfollow.continuation.stepping.start import equilibrium_near
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.problems.cycles import is_cycle_quantity
 from pathfollow.problems.flow import FlowProblem
@@ -45,6 +47,8 @@ class ContinuationRun:
     marks: list[Marked]
     warnings: list[str]
     halvings: int = 0
+    resumed: bool = False
+    """It went on from a state of an earlier trace."""
     families: list[Family] = field(default_factory=list)
     junctions: dict[Critical, Junction] = field(default_factory=dict)
     settled: Family | None = None
@@ -93,7 +97,9 @@ class StagedRun:
     ) -> None:
         self.problem, self.settings, self.box, self.halvings = problem, settings, box, halvings
         flow = problem if isinstance(problem, FlowProblem) else None
-        periodic = flow and (settings.cycles or settings.settle or flow.timed or flow.discrete)
+        periodic = flow and (
+            settings.cycles or settings.settle or flow.timed or flow.discrete or settings.start
+        )
         self._at = [
             (name, value) for name, value in settings.at if not (periodic and is_cycle_quantity(name))
         ]
@@ -106,13 +112,25 @@ class StagedRun:
             monitor = problem.monitor(list(settings.bounds)) if settings.bounds else None
         bounds = np.array(list(settings.bounds.values())).reshape(-1, 2)
         self._corrector = Corrector(problem, counters)
-        self._cycles = CycleExplorer(flow, settings, counters) if flow and periodic else None
-        try:
-            starts = (
-                []
-                if flow and flow.timed
-                else problem.starts(self._corrector, settings.width, settings.directions)
+        origin, given = settings.start, None
+        if origin:
+            given = point_in(problem, origin, settings.first, "start")
+            problem.guess = (
+                given if origin.edges is None else np.append(given[: len(problem.guess) - 1], given[-1])
             )
+        self._cycles = CycleExplorer(flow, settings, counters, given) if flow and periodic else None
+        try:
+            if (flow and flow.timed) or (origin and origin.edges is not None):
+                starts = []
+            elif origin and not flow:
+                starts = problem.starts_at(
+                    self._corrector,
+                    equilibrium_near(self._corrector, problem.guess),
+                    settings.width,
+                    settings.directions,
+                )
+            else:
+                starts = problem.starts(self._corrector, settings.width, settings.directions)
         except SolveError:
             if not (self._cycles and self._cycles.has_start):
                 raise
@@ -162,7 +180,7 @@ class StagedRun:
             warnings.append(
                 "the trace leaves the events out, so its states hold only where none happens. Use simulate there."
             )
-        run = ContinuationRun(problem, graph, marks, warnings + failures, self.halvings)
+        run = ContinuationRun(problem, graph, marks, warnings + failures, self.halvings, bool(settings.start))
         if cycles := self._cycles:
             return replace(run, families=cycles.families, junctions=cycles.junctions, settled=cycles.settled)
         return run
@@ -179,7 +197,9 @@ class _OpenLimits(Limits):
         first = branch
         while first.parent:
             first = first.parent
-        start = first.samples[0].parameter
+        start = (
+            0.0 if self.settings.start and self.settings.parameter == "load" else first.samples[0].parameter
+        )
         distances = [abs(point.sample.parameter - start) for point in first.points.values()]
         seeking = bool(self.stop_after or self.monitor)
         if not any(distances) or (seeking and branch is first):

@@ -21,12 +21,18 @@ AIMED_MOVE, SOFTENING = (
 
 
 def descend(
-    corrector: Corrector, point: Array, metric: Metric, stiffness: float, farthest: float
+    corrector: Corrector,
+    point: Array,
+    metric: Metric,
+    stiffness: float,
+    farthest: float,
+    way: list[Array] | None = None,
 ) -> Array | None:
     """The stable equilibrium, or None if there is none within `farthest` natural scales.
 
     Each move ends at a minimum of the energy plus that of springs to the last state: an implicit
     step of steepest descent that keeps to the constraints. `stiffness` is the springs' first one.
+    The states that it passes are added to `way`.
     """
     system, origin = corrector.system, point
     fixed, constraints = hold_parameter(system), np.count_nonzero(system.multipliers)
@@ -44,6 +50,8 @@ def descend(
             point = system.switches.changed(point, wrong)
             continue
         move, point = metric.norm(system.difference(found.point, point)), found.point
+        if way is not None:
+            way.append(point)
         travelled = system.difference(point, origin)
         if np.abs(travelled[:-1] / system.scales).max() > farthest:
             return None

@@ -50,7 +50,7 @@ def scene_of(result: Result) -> dict[str, Any] | None:
     poses = list(poses_of(result).items())[: max(MOST_NUMBERS // sketch.vertices.size, 1)] or [
         ("At rest", 0 * sketch.vertices)
     ]
-    true = result.analysis == "static"
+    true = result.analysis in ("static", "barrier")
     scene["poses"] = [
         {"name": name, "shape": rounded(shape if true else visible(sketch, shape))} for name, shape in poses
     ]

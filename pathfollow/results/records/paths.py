@@ -1,6 +1,6 @@
 """The parts of a diagram: branches, the critical points on them, and marked states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -35,6 +35,23 @@ PREFIXES = {
     "double-hopf": "HH",
 }
 """Each type of point, and how its ids begin."""
+
+
+UNSAVED = {"unsaved": True}  # marks a field that is in Python alone, and not in the JSON
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What it takes to go on from a state: the name of its parameter, its mesh, and the engine's whole point.
+
+    A cycle has the `edges` of its own mesh too, and `covers` so many periods of any forcing.
+    """
+
+    parameter: str
+    halvings: int
+    point: Array
+    edges: Array | None = None
+    covers: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +97,8 @@ class Branch:
     orbit: Orbit | None = None
     iterates: dict[str, Array] | None = None
     """For a map's cycles: at each position, a row of the quantity's values round the cycle."""
+    energy: Array | None = None
+    states: Array | None = field(default=None, metadata=UNSAVED, repr=False)
 
     def shape_at(self, position: float) -> Array:
         assert self.shaped and self.shapes is not None
@@ -160,6 +179,9 @@ class Point:
     """The largest root mean square strain of any element, which its extreme fibres exceed."""
     shape: Array | None = None
     mode_shapes: list[Array] | None = None
+    energy: float | None = None
+    state: Array | None = field(default=None, metadata=UNSAVED, repr=False)
+    _origin: Origin | None = field(default=None, metadata=UNSAVED, repr=False)
 
     @property
     def _kept_if_none(self) -> tuple[str, ...]:
@@ -175,6 +197,18 @@ class Mark:
     values: dict[str, float]
     unstable: int
     orbit: Orbit | None = None
+    energy: float | None = None
+    state: Array | None = field(default=None, metadata=UNSAVED, repr=False)
+    _origin: Origin | None = field(default=None, metadata=UNSAVED, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Maxwell:
+    """At this value of the parameter two stable `states` have the same energy, and the lowest changes from one to the other."""
+
+    parameter: float
+    energy: float
+    states: list[Mark]
 
 
 @dataclass(frozen=True, eq=False)

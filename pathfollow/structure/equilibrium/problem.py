@@ -18,6 +18,8 @@ from pathfollow.problems.problem import Problem
 from pathfollow.problems.variables import leading
 from pathfollow.results.records.paths import ChangeType
 from pathfollow.results.records.sketch import MeshSummary, Sketch
+from pathfollow.structure.elements import quaternions as q
+from pathfollow.structure.equilibrium.labels import freedom_labels
 from pathfollow.structure.equilibrium.mechanism import ZeroEnergyMode
 from pathfollow.structure.equilibrium.quantities import (
     MOST_WATCHED,
@@ -204,6 +206,39 @@ class StructureProblem(StructureSystem, Problem):
     def vibration(self, point: Array) -> dict[str, Array]:
         squares = squared_frequencies(self, point) if self.mesh.layout.has_mass and not self.history else None
         return {} if squares is None else {"frequencies": np.sign(squares) * np.sqrt(np.abs(squares))}
+
+    @cached_property
+    def rest_energy(self) -> float:
+        """That of springs whose formulas do not vanish at rest."""
+        return StructureSystem(self.assembly, NEITHER, NEITHER).energy(self.rest())
+
+    def energy(self, point: Array) -> float:
+        return super().energy(point) - self.rest_energy
+
+    @property
+    def pushed(self) -> Array:
+        return self.mesh.translations[: self.mesh.size]
+
+    def unknowns(self) -> list[str]:
+        return freedom_labels(self.mesh)[: self.mesh.size]
+
+    def state_of(self, point: Array) -> Array:
+        return (self.configuration(point).reported() if len(self.mesh.rotors) else point)[: self.mesh.size]
+
+    def point_of(self, state: Array, parameter: float) -> Array:
+        """With the strains, the quaternions and the states of one-sided parts that go with those unknowns."""
+        mesh, point = self.mesh, self.rest(parameter)
+        point[: mesh.size] = state
+        if len(rotors := mesh.rotors):
+            vectors = self.freedoms(point)[rotors.freedoms]
+            free = q.product(
+                q.from_vector(vectors), q.conjugate(q.from_vector(np.where(rotors.held, vectors, 0)))
+            )
+            point[mesh.size + mesh.strain_count : -1] = (free - q.IDENTITY).ravel()
+        for _ in range(3):
+            point[mesh.size : -1] = self.state(point, self.load_state(parameter)).strains()
+            point = self.switches.changed(point, self.violated(point)) if self.switches else point
+        return point
 
     def every_freedom(self, mode: Array) -> Array:
         return np.append(mode, np.zeros(self.mesh.total - self.mesh.size))

@@ -25,7 +25,7 @@ FREQUENCIES = 3
 
 def squared_frequencies(system: "StructureSystem", point: Array, count: int = FREQUENCIES) -> Array | None:
     """The lowest ω², negative for a mode that is unstable; None if nothing has mass."""
-    mass = _mass(system, point)
+    mass = mass_matrix(system, point)
     if mass is None:
         return None
     linearization = system.linearize(point)
@@ -51,7 +51,7 @@ def squared_frequencies(system: "StructureSystem", point: Array, count: int = FR
 
 def flutter_stability(system: "StructureSystem") -> Flutter:
     rest = system.rest(system.mesh.layout.numbers.start[PARAMETER] if system.dimension_scale else 0.0)
-    if (mass := _mass(system, rest)) is None:
+    if (mass := mass_matrix(system, rest)) is None:
         places = [entry.place for entry in system.mesh.layout.load_entries if entry.follows]
         raise InputError(
             f"{series(places)}: these following loads have no potential, so the structure may flutter, and that depends "
@@ -66,7 +66,7 @@ def flutter_stability(system: "StructureSystem") -> Flutter:
     sag = stiffness.factorize().solve(weight)
     return Flutter(
         system.scales,
-        lambda point: _mass(system, point) or mass,
+        lambda point: mass_matrix(system, point) or mass,
         float(abs(sag @ weight / (sag @ mass.apply(sag)))),
     )
 
@@ -75,7 +75,7 @@ def _plus(apply: Callable[[Array], Array], shift: float, mass: Symmetric) -> Cal
     return lambda vectors: apply(vectors) + shift * mass.apply(vectors)
 
 
-def _mass(system: "StructureSystem", point: Array) -> Symmetric | None:
+def mass_matrix(system: "StructureSystem", point: Array) -> Symmetric | None:
     """The consistent mass: ∫ ρA NᵀN, where N is how each place on a member moves with the freedoms."""
     configuration, mesh, triangles = system.configuration(point), system.mesh, []
     for block, code, properties in zip(

@@ -1,20 +1,16 @@
 """The matrices of the stiffness method with labelled freedoms, taken from the elements that are solved with."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.linalg import block_diag
 
 from pathfollow.arrays import Array
 from pathfollow.results.outline import Matrix
 from pathfollow.structure.elements.element import compiled
+from pathfollow.structure.equilibrium.labels import element_names, freedom_labels
 from pathfollow.structure.equilibrium.linear import LinearTheory
-from pathfollow.structure.equilibrium.quantities import member_names
-from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
 from pathfollow.structure.loads.load import CASES, GROWING
 from pathfollow.structure.mesh.assembly import BlockState
 from pathfollow.structure.mesh.configuration import SMALL_STEP, Configuration, in_space, section_axes
-from pathfollow.structure.mesh.mesh import Mesh
 from pathfollow.structure.parts.beams import local_axes
 
 STRAINS = {
@@ -35,60 +31,12 @@ LOCAL = {2: ("u", "v", "r"), 3: ("u", "v", "w", "rx", "ry", "rz", "warp")}
 GRID = slice(1, 4)  # the strains of a flat grid, loaded across its plane
 
 
-def freedom_labels(mesh: Mesh) -> list[str]:
-    """For every freedom but the two load factors."""
-    members, words = member_names(mesh), DISPLACEMENTS[mesh.layout.nodes.dimension]
-    inner = mesh.position < mesh.divisions[mesh.member] - 1
-    places = [
-        *mesh.layout.nodes.names,
-        *(
-            f"{members[m]}@{(p + 1) / mesh.divisions[m]:.3g}"
-            for m, p in zip(mesh.member[inner], mesh.position[inner], strict=True)
-        ),
-    ]
-    labels = {
-        int(mesh.numbering[node, k]): f"{places[node]}.{words[k]}"
-        for node, k in np.argwhere(mesh.numbering >= 0)
-    }
-    for element, ends in enumerate(mesh.numbers.beams):
-        for (side, k), freedom in np.ndenumerate(ends):
-            member = mesh.member[element]
-            share = (mesh.position[element] + side) / mesh.divisions[mesh.member[element]]
-            labels.setdefault(
-                int(freedom), f"{members[member]}@{share:.3g}{'-' if side and share < 1 else ''}.{words[k]}"
-            )
-    for block, names in zip(mesh.blocks, _element_names(mesh), strict=False):
-        if block.part and (count := block.part.multipliers):
-            words = (
-                ("tension",) if block.part.is_member else ("force",) if count == 1 else FORCES[mesh.dimension]
-            )
-            labels |= {
-                int(freedom): f"{names[row]}.{words[k]}"
-                for (row, k), freedom in np.ndenumerate(block.freedoms[:, -count:])
-            }
-    return [
-        labels.get(freedom, f"hinge torque {freedom}" if mesh.multipliers[freedom] else "idle")
-        for freedom in range(mesh.total - CASES)
-    ]
-
-
-def _element_names(mesh: Mesh) -> Iterator[list[str]]:
-    members, nodes = member_names(mesh), mesh.layout.nodes.names
-    if len(mesh.member):
-        yield [
-            members[m] + (f" ({p + 1})" if mesh.divisions[m] > 1 else "")
-            for m, p in zip(mesh.member, mesh.position, strict=True)
-        ]
-    for part in mesh.layout.parts:
-        yield ["-".join(nodes[node] for node in row) for row in part.nodes]
-
-
 def stiffness_method(theory: LinearTheory) -> dict[str, Matrix]:
     mesh, labels = theory.mesh, freedom_labels(theory.mesh)
     matrices: dict[str, Matrix] = {}
     blocks, block_labels = [], []
     for block, properties, names in zip(
-        mesh.blocks, theory.problem.mesh_data.properties, _element_names(mesh), strict=False
+        mesh.blocks, theory.problem.mesh_data.properties, element_names(mesh), strict=False
     ):
         code = compiled(block.plain.element)
         block_state = BlockState(block.plain, code, theory.rest.configuration, np.zeros(mesh.strain_count))

@@ -1,0 +1,91 @@
+"""The Maxwell values: where the traced stable state of least energy changes from one branch to another."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby, islice, pairwise
+
+import numpy as np
+
+from pathfollow.analysis.points.marks import Marked, same_state, state_at
+from pathfollow.arrays import Array
+from pathfollow.continuation.core.roots import bracketed_root
+from pathfollow.continuation.events.targets import parameter_monitor, passages, read_arcs
+from pathfollow.continuation.stepping.branch import TracedBranch
+from pathfollow.problems.problem import Problem
+
+MOST = 12
+CLEAR = 1e-3  # of an overlap: at its very ends lie critical points
+LEVEL = 1e-9  # of the energies' range: a smaller difference is that between mirror images
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretch:
+    """A stable part of a branch, from its sample `first`. Along it the parameter runs one way."""
+
+    branch: TracedBranch
+    first: int
+    parameters: Array
+    energies: Array
+
+    def rough(self, values: Array) -> Array:
+        order = self.parameters.argsort()
+        return np.interp(values, self.parameters[order], self.energies[order], np.inf, np.inf)
+
+    def solved(self, value: float) -> Marked:
+        offsets = self.parameters - value
+        position = self.first + int(np.argmax(offsets[:-1] * offsets[1:] <= 0))
+        places = passages(read_arcs(parameter_monitor, [self.branch.arcs()[position]])[0, 0], value)
+        return state_at(self.branch, position, places[0] if places else 0.0, parameter_monitor, value)
+
+
+def level_states(problem: Problem, energies: Mapping[TracedBranch, Array]) -> Iterator[list[Marked]]:
+    """Each as its two states. `energies` has those of each branch's samples."""
+    stretches = [
+        each
+        for branch, values in energies.items()
+        if not branch.copy_of
+        for each in _stretches(branch, values)
+    ]
+    if len(stretches) < 2:
+        return
+    ends = np.unique(np.concatenate([each.parameters for each in stretches]))
+    table = np.array([each.rough((ends[:-1] + ends[1:]) / 2) for each in stretches])
+    noise = LEVEL * np.ptp(np.concatenate([each.energies for each in stretches]))
+    lowest = (table <= table.min(axis=0) + 1e3 * noise).argmax(axis=0)[np.isfinite(table).any(axis=0)]
+    pairs = dict.fromkeys(
+        tuple(sorted(pair)) for pair in pairwise(index for index, _ in groupby(lowest.tolist()))
+    )
+    yield from islice(
+        filter(None, (_level(problem, stretches[a], stretches[b], noise) for a, b in pairs)), MOST
+    )
+
+
+def _stretches(branch: TracedBranch, energies: Array) -> Iterator[_Stretch]:
+    parameters = np.array([sample.parameter for sample in branch.samples])
+    critical = {*branch.points, *[0] * bool(branch.origin)}
+    for first, last in pairwise(sorted({0, len(parameters) - 1, *critical})):
+        if not branch.samples[first + (first in critical)].unstable and parameters[first] != parameters[last]:
+            yield _Stretch(branch, first, parameters[first : last + 1], energies[first : last + 1])
+
+
+def _level(problem: Problem, one: _Stretch, other: _Stretch, noise: float) -> list[Marked] | None:
+    low, high = (
+        max(one.parameters.min(), other.parameters.min()),
+        min(one.parameters.max(), other.parameters.max()),
+    )
+    grid = low + (high - low) * np.linspace(CLEAR, 1 - CLEAR, 200)
+    gaps = one.rough(grid) - other.rough(grid)
+    if not (low < high and gaps[0] * gaps[-1] < 0 and min(abs(gaps[0]), abs(gaps[-1])) > noise):
+        return None
+    visited: dict[float, tuple[float, list[Marked]]] = {}
+
+    def gap(share: float) -> float:
+        pair = [each.solved(float(grid[0] + share * (grid[-1] - grid[0]))) for each in (one, other)]
+        visited[share] = problem.energy(pair[0].sample.point) - problem.energy(pair[1].sample.point), pair
+        return visited[share][0]
+
+    guess = (np.argmax(gaps * gaps[0] < 0) - 0.5) / (len(grid) - 1)
+    share = bracketed_root(gap, gaps[0], gaps[-1], 1e-10, float(guess))
+    miss, pair = visited.get(share) or (gap(share), visited[share][1])
+    apart = not same_state(problem, pair[0].sample, pair[1].sample, 1e-4)
+    return pair if apart and abs(miss) < 1e-6 * abs(gaps[0] - gaps[-1]) else None
