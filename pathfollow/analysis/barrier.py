@@ -91,16 +91,20 @@ def barrier(
         )
     return Barrier(
         title=model.name,
-        barrier=saddle and saddle.height,
+        barrier=saddle.height if saddle else None,
         stable=stable,
-        saddle=saddle and stationary(saddle.point, 1),
-        beyond=saddle and stationary(saddle.beyond, 0),
+        saddle=stationary(saddle.point, 1) if saddle else None,
+        beyond=stationary(saddle.beyond, 0) if saddle else None,
         probes=found.probes,
         agreeing=min(saddle.reached, found.probes) if saddle else 0,
         others=sorted(
-            each.height for each in found.saddles if saddle and each.height > saddle.height * (1 + 1e-6)
+            {
+                float(f"{each.height:.7g}")
+                for each in found.saddles
+                if saddle and each.height > saddle.height * (1 + 1e-6)
+            }
         ),
-        way=saddle and _way(problem, saddle, names),
+        way=_way(problem, saddle, names) if saddle else None,
         certain=len(problem.scales) == 1 and not (found.lost or interrupted),
         interrupted=interrupted,
         load=model._load if isinstance(model, Structure) else None,

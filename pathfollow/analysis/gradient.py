@@ -3,12 +3,13 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 from pathfollow.analysis.diagram.builder import DiagramBuilder
 from pathfollow.analysis.driver.guard import public_analysis
 from pathfollow.analysis.driver.progress import Progress
 from pathfollow.analysis.driver.settings import TraceSettings, read_settings
-from pathfollow.analysis.points.slopes import SELECTOR, slopes, with_selector
+from pathfollow.analysis.points.slopes import NUDGE, SELECTOR, Rebuilt, Slopes, slopes, with_selector
 from pathfollow.analysis.tracing.converged import converged_run
 from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.continuation.core.corrector import WorkCounters
@@ -78,10 +79,14 @@ def gradient(
         raise InputError(
             "gradient: a plastic structure remembers how it was loaded, so its collapse load is not differentiated. Use sweep."
         )
+    if model.default_parameter not in (None, settings.parameter):
+        raise InputError("gradient: for a structure, trace the load. Each dimension then has its derivative.")
     outcome = converged_run(model, settings, counters)
     run, critical = outcome.answer, _first_loss(outcome.answer)
-    sizes, problem, warnings = _nudged(model, settings, run.halvings, values)
-    found = dict(zip(sizes, slopes(problem, critical, list(sizes.values())), strict=True))
+    sizes = {name: abs(value) or 1.0 for name, value in values.items()}
+    found = _all_slopes(model, settings, run, critical, sizes)
+    left = [name for name in sizes if name not in found]
+    warnings = [f"there is no derivative by {series(left)}, which cannot vary smoothly."] * bool(left)
     scale, derivatives, one_sided = critical.sample.metric.parameter_scale, dict[str, float | None](), {}
     # The first mode to be met decides: the lowest as the load rises, and the highest as it falls.
     order = 1 if critical.sample.parameter >= settings.first else -1
@@ -133,27 +138,30 @@ def _first_loss(run: ContinuationRun) -> Critical:
     raise SolveError("it stays stable, so there is no critical load to differentiate. Widen the range.")
 
 
-def _nudged(
-    model: Model, settings: TraceSettings, halvings: int, values: dict[str, float]
-) -> tuple[dict[str, float], Problem, list[str]]:
-    """The size of each parameter that can be nudged, the problem that does so, and a warning of the others."""
-    if model.default_parameter not in (None, settings.parameter):
-        raise InputError("gradient: for a structure, trace the load. Each dimension then has its derivative.")
+def _all_slopes(
+    model: Model, settings: TraceSettings, run: ContinuationRun, critical: Critical, sizes: dict[str, float]
+) -> dict[str, Slopes]:
+    def problem_of(changed: Model, second: str = "") -> Problem:
+        return changed._problem(settings.parameter, settings.span, run.halvings, second)
 
-    def problem_of(sizes: dict[str, float]) -> Problem:
-        return with_selector(model, sizes)._problem(settings.parameter, settings.span, halvings, SELECTOR)
-
-    sizes = {name: abs(value) or 1.0 for name, value in values.items()}
-    with suppress(InputError):
-        return sizes, problem_of(sizes), []
-    kept = {}
-    for name, size in sizes.items():
+    found: dict[str, Slopes] = dict.fromkeys(model._unused(sizes), (0.0, 0.0))
+    # An imperfection in the shape of a mode changes with the structure, so that must be built anew.
+    if not getattr(model, "imperfection", None):
         with suppress(InputError):
-            kept |= {name: size} if problem_of({name: size}) else {}
-    if not kept:
-        raise InputError("gradient: no parameter can vary smoothly in this model. Use sweep.")
-    return (
-        kept,
-        problem_of(kept),
-        [f"{series([name for name in sizes if name not in kept])} cannot vary smoothly, and is left out."],
-    )
+            problem = problem_of(with_selector(model, sizes), SELECTOR)
+            shared = zip(sizes, slopes(problem, critical, list(sizes.values())), strict=True)
+            found |= {name: pair for name, pair in shared if pair != (0, 0)}
+    for name in [name for name in sizes if name not in found]:
+        with suppress(InputError):
+            formulas = {
+                sign: f"({model.parameters[name]}) + {sign * NUDGE * sizes[name]!r}" for sign in (1.0, -1.0)
+            }
+            nudged = {
+                sign: problem_of(model.with_parameters(**{name: formula}))
+                for sign, formula in formulas.items()
+            }
+            if all(len(each.guess) == len(run.problem.guess) for each in nudged.values()):
+                found[name] = next(
+                    slopes(cast(Problem, Rebuilt(run.problem, nudged)), critical, [sizes[name]])
+                )
+    return {name: found[name] for name in sizes if name in found}

@@ -19,9 +19,10 @@ from pathfollow.problems.variables import VariablesProblem
 TOLERANCE = 1e-6
 HORIZON = 1e5  # of the slowest time scale at the start
 FIRST_LOOK, LATER = 120, 1.4  # steps, and the factor by which each look comes after the last
-RETURNS = 0.02  # of the swing: a motion that comes back so close may be near a cycle
+RETURNS, CLOSEST = 0.02, 2e-3  # of the swing: a motion that comes back so close may be near a cycle
 SLOW, STILL = 1e-3, 1e-6  # of the sizes
 MOST_TRIED = 3  # returns, at one look
+LONGEST = 3000  # steps in a period
 MOST_COVERS = 64
 
 
@@ -63,7 +64,7 @@ def approaches(
         if flow.timed:
             yield from _forced(flow, motion, point, sizes, most_steps)
             return
-        trajectory = Trajectory(motion, lambda time: point[-1], sizes, TOLERANCE)
+        trajectory, closeness = Trajectory(motion, lambda time: point[-1], sizes, TOLERANCE), RETURNS
         states, times, look = [trajectory.started(flow.begin, point[:-1])], [0.0], FIRST_LOOK
         for stride in trajectory.strides(
             0.0, most_steps if flow.discrete else HORIZON * time_scale(flow, point), states[0]
@@ -84,10 +85,14 @@ def approaches(
                     if k > 1
                 )
             elif swing > STILL and not flow.has_events:
+                loops = list(_returns(when, recent, sizes, closeness))
                 yield from (
                     Loop(*Orbits.through(flow, *((-t[::-1], y[::-1]) if backwards else (t, y)), point[-1]))
-                    for t, y in _returns(when, recent, sizes)
+                    for t, y in loops
                 )
+                closeness = (
+                    max(closeness / 3, CLOSEST) if loops else closeness
+                )  # a chaotic motion returns all the time
             if len(times) >= most_steps:
                 yield Rest(np.trapezoid(recent, when, axis=0) / np.ptp(when), False)
                 return
@@ -109,7 +114,7 @@ def _repeats(strobed: Array, between: Array, sizes: Array) -> list[int]:
     return (1 + np.flatnonzero(gaps <= RETURNS))[:MOST_TRIED].tolist()
 
 
-def _returns(times: Array, states: Array, sizes: Array) -> Iterator[tuple[Array, Array]]:
+def _returns(times: Array, states: Array, sizes: Array, closeness: float) -> Iterator[tuple[Array, Array]]:
     """The stretches that begin where the motion crossed the plane through its last state, close to that state."""
     scaled = (states - states[-1]) / _swings(states, sizes)
     heights = scaled @ -scaled[-2]
@@ -118,12 +123,16 @@ def _returns(times: Array, states: Array, sizes: Array) -> Iterator[tuple[Array,
     gaps = np.abs(scaled[crossings] + shares[:, None] * (scaled[crossings + 1] - scaled[crossings])).max(
         axis=1, initial=0
     )
-    for index, share in list(zip(crossings[gaps < RETURNS], shares[gaps < RETURNS], strict=True))[
+    for index, share in list(zip(crossings[gaps < closeness], shares[gaps < closeness], strict=True))[
         :MOST_TRIED
     ]:
         when, loop = times[index:].copy(), states[index:].copy()
         when[0], loop[0] = when[0] + share * (when[1] - when[0]), loop[0] + share * (loop[1] - loop[0])
-        if (np.ptp(loop, axis=0) > 0.3 * np.ptp(states, axis=0)).any() and when[1] > when[0]:
+        if (
+            (np.ptp(loop, axis=0) > 0.3 * np.ptp(states, axis=0)).any()
+            and when[1] > when[0]
+            and len(when) < LONGEST
+        ):
             yield when, loop
 
 

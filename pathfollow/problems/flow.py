@@ -137,12 +137,13 @@ class FlowProblem(VariablesProblem):
         values = self.eigenvalues(point)
         return {"growth_rates": values.real[:MOST_RATES], "frequencies": np.abs(values.imag[:MOST_RATES])}
 
-    def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
-        point = self.first_equilibrium(corrector)
+    def starts_at(
+        self, corrector: Corrector, point: Array, width: float, directions: Sequence[int]
+    ) -> list[list[PathPoint]]:
         self.reversible = (
             len(self.names) <= WHOLE_SIZE and not self.discrete and self._is_undamped(corrector, point)
         )
-        return self.starts_at(corrector, point, width, directions)
+        return super().starts_at(corrector, point, width, directions)
 
     def _is_undamped(self, corrector: Corrector, point: Array) -> bool:
         """Mirrored eigenvalues at the start alone may be a Hopf point or a neutral saddle."""

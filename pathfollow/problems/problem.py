@@ -19,6 +19,7 @@ STENCIL = np.arange(-3.0, 4.0)
 TAYLOR_WEIGHTS = np.linalg.inv(np.vander(STENCIL, increasing=True))[:4]
 """Turn values at the stencil into the first four Taylor coefficients."""
 REACH = 3e-3  # of the natural scales: the stencil's spacing, where round-off and truncation balance
+BALANCED = 1e-5  # of the force that the parameter makes
 ROUND_OFF = 1e-12  # of the natural scales, in a computed state
 
 
@@ -99,6 +100,20 @@ class Problem(Monitored):
     def starts(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
         """For each direction, the samples that its path begins with."""
         return self.starts_at(corrector, self.first_equilibrium(corrector), width, directions)
+
+    def resumed(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
+        """As `starts`, where the guess is a state of an earlier trace. That may be a fold, which Newton's method would lose."""
+        here, sizes = (
+            corrector.linearize(self.guess),
+            1 / np.where(self.multipliers, np.inf, self.force_scales),
+        )
+        force = np.abs(here.parameter_derivative) @ sizes * max(abs(self.guess[-1]), self.parameter_scale)
+        point = (
+            self.guess
+            if np.abs(here.residual) @ sizes <= BALANCED * force
+            else equilibrium_near(corrector, self.guess)
+        )
+        return self.starts_at(corrector, point, width, directions)
 
     def starts_at(
         self, corrector: Corrector, point: Array, width: float, directions: Sequence[int]

@@ -3,12 +3,35 @@ import math
 import pytest
 from pytest import approx
 
+import pathfollow as pf
 from studies.__main__ import NAMES, run
+from studies.strongest_arch import arch
 
 
 def check_snap_through(rows):
     load = 4 * (1 - (3 / 4) ** (1 / 3)) ** 1.5
     assert [row[1:3] for row in rows] == [approx((sign * load,) * 2, rel=0.02) for sign in (1, -1)]
+
+
+def check_arch_barrier(rows):
+    """At the saddle the thrust is the second mode's, so 3 q1 = P − h, and q1² + 4 q2² = h² − 16."""
+    assert rows[0][1] == approx(464 / 3)
+    assert [row[2:] for row in rows] == [
+        approx(((row[0] - 8) / 3, math.sqrt(48 - ((row[0] - 8) / 3) ** 2) / 2), abs=1e-6) for row in rows
+    ]
+
+
+def check_strongest_arch(rows):
+    """Traces of its neighbours, which use no gradient, find none stronger."""
+    _, rise, shoulder, load = rows[1]
+    for up, out in ((1.03, 1), (0.97, 1), (1, 1.03), (1, 0.97)):
+        assert (
+            pf.trace(
+                arch().with_parameters(rise=up * rise, shoulder=out * shoulder), stop_after=1, depth=0
+            ).critical.parameter
+            < load
+        )
+    assert rows[0][3] < rows[2][3] < load
 
 
 def check_three_bifurcations(rows):

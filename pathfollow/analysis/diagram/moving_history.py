@@ -18,6 +18,10 @@ from pathfollow.structure.model import Structure
 SUDDEN, RAMPED = 5, 20  # the default durations, in periods of the lowest mode
 FEWEST_STEPS, MOST_KEPT = 400, 8000
 STRAY = 1e-4
+UNRESOLVED = (
+    "it also vibrates hundreds of times as fast as its lowest mode, and the steps do not follow that in detail. "
+    "Give a much shorter time to see it."
+)
 
 
 def moving_history(
@@ -66,7 +70,7 @@ def moving_history(
         1,
         "",
     )
-    last = kept[0]
+    last, count = kept[0], 0
     try:
         course = dynamics.instants(
             lambda time: float(np.interp(time, corners, levels)),
@@ -104,6 +108,7 @@ def moving_history(
         warnings=[
             *problem.warnings,
             *outcome.warnings,
+            *[UNRESOLVED] * int(dynamics.unresolved > count / 10),
             *[f"the run stopped at time {times[-1]:g}: {trouble}"] * bool(trouble),
         ],
     )

@@ -20,32 +20,47 @@ LEVEL = 1e-9  # of the energies' range: a smaller difference is that between mir
 
 @dataclass(frozen=True, eq=False)
 class _Stretch:
-    """A stable part of a branch, from its sample `first`. Along it the parameter runs one way."""
+    """A stable part of the diagram, along which the parameter rises. `arcs` has the branch and position of each step."""
 
-    branch: TracedBranch
-    first: int
+    arcs: list[tuple[TracedBranch, int]]
     parameters: Array
     energies: Array
 
     def rough(self, values: Array) -> Array:
-        order = self.parameters.argsort()
-        return np.interp(values, self.parameters[order], self.energies[order], np.inf, np.inf)
+        return np.interp(values, self.parameters, self.energies, np.inf, np.inf)
 
     def solved(self, value: float) -> Marked:
-        offsets = self.parameters - value
-        position = self.first + int(np.argmax(offsets[:-1] * offsets[1:] <= 0))
-        places = passages(read_arcs(parameter_monitor, [self.branch.arcs()[position]])[0, 0], value)
-        return state_at(self.branch, position, places[0] if places else 0.0, parameter_monitor, value)
+        branch, position = self.arcs[min(int(self.parameters[1:].searchsorted(value)), len(self.arcs) - 1)]
+        places = passages(read_arcs(parameter_monitor, [branch.arcs()[position]])[0, 0], value)
+        return state_at(branch, position, places[0] if places else 0.0, parameter_monitor, value)
 
 
 def level_states(problem: Problem, energies: Mapping[TracedBranch, Array]) -> Iterator[list[Marked]]:
     """Each as its two states. `energies` has those of each branch's samples."""
-    stretches = [
+    stretches: list[_Stretch] = []
+    for new in (
         each
         for branch, values in energies.items()
         if not branch.copy_of
         for each in _stretches(branch, values)
-    ]
+    ):
+        # The two ways from a start are one stretch.
+        start = new.arcs[-1][0].samples[0].point if new.arcs[-1][1] == 0 else None
+        if old := next(
+            (
+                each
+                for each in stretches
+                if each.arcs[0][1] == 0 and each.arcs[0][0].samples[0].point is start
+            ),
+            None,
+        ):
+            stretches.remove(old)
+            new = _Stretch(
+                new.arcs + old.arcs,
+                np.append(new.parameters, old.parameters[1:]),
+                np.append(new.energies, old.energies[1:]),
+            )
+        stretches.append(new)
     if len(stretches) < 2:
         return
     ends = np.unique(np.concatenate([each.parameters for each in stretches]))
@@ -65,7 +80,9 @@ def _stretches(branch: TracedBranch, energies: Array) -> Iterator[_Stretch]:
     critical = {*branch.points, *[0] * bool(branch.origin)}
     for first, last in pairwise(sorted({0, len(parameters) - 1, *critical})):
         if not branch.samples[first + (first in critical)].unstable and parameters[first] != parameters[last]:
-            yield _Stretch(branch, first, parameters[first : last + 1], energies[first : last + 1])
+            order = 1 if parameters[last] > parameters[first] else -1
+            arcs, part = [(branch, position) for position in range(first, last)], slice(first, last + 1)
+            yield _Stretch(arcs[::order], parameters[part][::order], energies[part][::order])
 
 
 def _level(problem: Problem, one: _Stretch, other: _Stretch, noise: float) -> list[Marked] | None:

@@ -1,10 +1,12 @@
 """How a critical load changes with each parameter, from one factorisation at the critical point.
 
 One problem serves for all. Its second parameter is a *selector*: at ±k it nudges the k-th of the model's parameters.
+A parameter that a problem cannot vary, such as a surface's radius, has two nudged problems of its own.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigvals
@@ -31,6 +33,19 @@ def with_selector(model: Model, sizes: Mapping[str, float]) -> Model:
         for k, (name, size) in enumerate(sizes.items(), 1)
     }
     return replace(model, parameters={**model.parameters, **nudged, SELECTOR: 0.0})
+
+
+class Rebuilt:
+    """Stands for the `plain` problem, and at a selector of ±1 for one of the two `nudged`."""
+
+    def __init__(self, plain: Problem, nudged: dict[float, Problem]) -> None:
+        self._plain, self._nudged, self._current = plain, nudged, plain
+
+    def set_second(self, value: float) -> None:
+        self._current = self._nudged.get(value, self._plain)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._current, name)
 
 
 def slopes(problem: Problem, critical: Critical, sizes: list[float]) -> Iterator[Slopes]:

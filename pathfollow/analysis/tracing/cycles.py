@@ -7,7 +7,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from pathfollow.analysis.driver.settings import TraceSettings
-from pathfollow.analysis.points.homoclinic import ending
 from pathfollow.analysis.points.marks import state_at, states_where
 from pathfollow.analysis.tracing import first_cycle
 from pathfollow.analysis.tracing.family import Family, Junction, cycles_of, follow
@@ -278,8 +277,6 @@ class CycleExplorer:
         self._graph.interrupted |= family.end == "interrupted"
         if family.end == "hopf":
             family.arrival = self._hopf_beside(cycles, last.point, family.scale)
-        elif family.end == "homoclinic":
-            family.ending = ending(cycles, last, family.scale, self.counters)
         for each in family.segments:
             for position in each.points:
                 self._meet(family, each, position)
@@ -323,6 +320,9 @@ class CycleExplorer:
                     del segment.points[position]
                     family.arrival = junction
                 return "closed" if junction is family.origin else "joined"
+        if rest := self._come_to_rest(family, segment):
+            family.arrival = rest
+            return "closed" if rest is family.origin else "joined"
         first = family.segments[0]
         start = first.samples[0]
         before, after = (
@@ -336,6 +336,25 @@ class CycleExplorer:
                 if _are_alike(cycles_of(first), start.point, cycles_of(segment), there.point, SAME):
                     segment.resample([*samples[:-1], there])
                     return "closed"
+        return None
+
+    def _come_to_rest(self, family: Family, segment: TracedBranch) -> Junction | None:
+        """A forced response that dies away does so at a critical point of the state of rest, as a free one does at a Hopf point."""
+        cycles, (before, last) = cycles_of(segment), segment.samples[-2:]
+        swings = [
+            np.ptp(cycles.states(each.point) / self.flow.scales, axis=0).max() for each in (last, before)
+        ]
+        if not (self.flow.timed and swings[0] < min(swings[1], 5 * cycles.least)):
+            return None
+        for other in self.junctions.values():
+            if other.cycles and other.sample and other.type in ("period-doubling", "bifurcation"):
+                near = abs(other.sample.parameter - last.parameter) < SAME * family.scale
+                apart = (
+                    np.abs(cycles.moments(last.point) - other.cycles.moments(other.sample.point))
+                    / cycles.amplitudes
+                )
+                if near and apart.max() < 1:
+                    return other
         return None
 
     def _holder(self, start: Start) -> Family | None:

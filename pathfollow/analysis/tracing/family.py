@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pathfollow.analysis.points.homoclinic import Ending, lingers
+from pathfollow.analysis.points.homoclinic import Ending, ending, lingers
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.points import Critical, PathPoint
@@ -174,4 +174,9 @@ class _SegmentLimits(Limits):
             if each.point[own] > cycle[-2] - 0.1
         ]
         still = np.ptp(recent) < PARAMETER_SETTLED * last.metric.parameter_scale
-        return bool((settled and still) or growth > np.log(LONGEST_PERIOD))
+        longest = bool(growth > np.log(LONGEST_PERIOD))
+        if not (longest or (settled and still)) or cycles is not branch.corrector.system:
+            return longest or bool(settled and still)
+        # A canard too is slow, and its period grows while its parameter stands still. But it meets no saddle.
+        self.family.ending = ending(cycles, last, self.family.scale, branch.corrector.counters)
+        return longest or bool(self.family.ending)

@@ -140,7 +140,7 @@ class PassSearch:
             self.saddles.append(Saddle(end, height, spectrum))
         elif spectrum.unstable > 1 and retries:
             mode = (
-                spectrum.modes[:, max(np.count_nonzero(spectrum.stability_margins < 0) - 1, 0)]
+                spectrum.modes[:, max(int(np.count_nonzero(spectrum.stability_margins < 0)) - 1, 0)]
                 / self.problem.scales**2
             )
             for sign in (1, -1):
@@ -189,26 +189,17 @@ class PassSearch:
         margins = saddle.spectrum.stability_margins
         if not margins[0] < 0:
             return
-        mode, falls = np.append(saddle.spectrum.modes[:, 0], 0), []
-        mode *= (
-            OFF_SADDLE
-            / metric.norm(mode)
-            * np.sign(metric.dot(mode, self.problem.difference(saddle.point, self.state)) or 1)
-        )
+        mode = np.append(saddle.spectrum.modes[:, 0], 0)
+        mode *= OFF_SADDLE / metric.norm(mode)
+        falls: dict[bool, tuple[list[Array], Array | None]] = {}
         for sign in (-1, 1):
             way: list[Array] = []
             pushed = self._corrector.linearize(saddle.point).advance(sign * mode)
             end = descend(self._corrector, pushed, metric, -3 * margins[0], FARTHEST, way)
-            falls.append(
-                (
-                    end is not None and self._is_at(end, self.state, saddle.point),
-                    end,
-                    way + [end] * (end is not None),
-                )
-            )
-        back, out = sorted(falls, key=lambda fall: not fall[0])
-        if back[0] and not out[0]:
-            saddle.ways, saddle.beyond = (back[2], out[2]), out[1]  # type: ignore[assignment]
+            returns = end is not None and self._is_at(end, self.state, saddle.point)
+            falls[returns] = way if end is None else [*way, end], end
+        if len(falls) == 2:
+            saddle.ways, saddle.beyond = (falls[True][0], falls[False][0]), falls[False][1]
 
 
 def _rescaled(sample: PathPoint, size: float) -> PathPoint:

@@ -17,7 +17,6 @@ from pathfollow.continuation.branching.explore import BranchGraph, Explorer
 from pathfollow.continuation.core.corrector import Corrector, WorkCounters
 from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.stepping.branch import RUNAWAY, Limits, TracedBranch
-from pathfollow.continuation.stepping.start import equilibrium_near
 from pathfollow.errors import InputError, SolveError, located
 from pathfollow.problems.cycles import is_cycle_quantity
 from pathfollow.problems.flow import FlowProblem
@@ -122,15 +121,10 @@ class StagedRun:
         try:
             if (flow and flow.timed) or (origin and origin.edges is not None):
                 starts = []
-            elif origin and not flow:
-                starts = problem.starts_at(
-                    self._corrector,
-                    equilibrium_near(self._corrector, problem.guess),
-                    settings.width,
-                    settings.directions,
-                )
             else:
-                starts = problem.starts(self._corrector, settings.width, settings.directions)
+                starts = (problem.resumed if origin else problem.starts)(
+                    self._corrector, settings.width, settings.directions
+                )
         except SolveError:
             if not (self._cycles and self._cycles.has_start):
                 raise

@@ -131,7 +131,9 @@ class SlowTest:
 
     def _descend(self, critical: Critical, push: Array, beyond: float) -> Array | None:
         sample, move = critical.sample, np.append(push, 0)
-        move *= PUSH / sample.metric.norm(move)
+        move *= (
+            PUSH / critical.multiplicity**2 / sample.metric.norm(move)
+        )  # with many modes, the fall itself must choose
         move[-1] = beyond
         pushed = self._corrector.linearize(sample.point).advance(move)
         return descend(self._corrector, pushed, sample.metric, 0.1 * critical.stiffness, FARTHEST_FALL)

@@ -21,7 +21,7 @@ from pathfollow.structure.equilibrium.system import StructureLinearization
 from pathfollow.structure.equilibrium.vibration import mass_matrix, squared_frequencies
 
 TURN = 0.02  # radians in a step, of a vibration as large as the whole motion
-IN_A_PERIOD = 20  # the fewest steps, in that of the lowest mode
+IN_A_PERIOD, MOST_IN_A_PERIOD = 20, 1500  # steps, in that of the lowest mode
 CONVERGED = 1e-8  # of the motion's size
 MAX_ITERATIONS = 12
 FIRST_STEP, SHORTEST = 1e-5, 1e-12  # of the lowest mode's period
@@ -64,6 +64,8 @@ class Dynamics:
         mass = mass_matrix(problem, start)
         assert mass
         self.problem, self.start, self.mass = problem, start, mass
+        self.unresolved = 0
+        """The steps that were too long for the fastest large vibration, as they may be for a slender member's axial one."""
         self.period, self.drag = 2 * np.pi / frequency, 2 * damping * frequency
         here = problem.linearize(start)
         solve = self._matrix(here, (0.1 * frequency) ** 2).factorize().solve
@@ -72,7 +74,7 @@ class Dynamics:
         self.stray = disturbance * self.size / self._norm(solve(push)) * push
 
     def _norm(self, move: Array) -> float:
-        return float(np.sqrt(max(move @ self.mass.apply(move), 0)))
+        return float(np.sqrt(abs(move @ self.mass.apply(move))))
 
     def _matrix(self, at: StructureLinearization, factor: float) -> Any:
         if isinstance(at.matrix, Symmetric):
@@ -88,6 +90,7 @@ class Dynamics:
         problem, time, step = self.problem, 0.0, FIRST_STEP * self.period
         here, velocity = problem.linearize(self.start), np.zeros(len(problem.scales))
         mean, change, moved, last = 0 * velocity, 0 * velocity, 0 * velocity, 0.0
+        shortest = min(self.period, stops[-1]) / MOST_IN_A_PERIOD
         for stop in stops:
             while time < stop:
                 step = min(step, longest, self.period / IN_A_PERIOD)
@@ -106,7 +109,7 @@ class Dynamics:
                     acceleration = 2 * (move / step - velocity) / step
                     self.size = max(self.size, self._norm(moved + move)) if time else self.size
                     bend = step * np.sqrt(self._norm(acceleration) / (self.size or 1)) / TURN
-                if there is None or (bend > 2 and time):
+                if there is None or (bend > 2 and step > 2 * shortest and time):
                     if (step := step / 3) < SHORTEST * self.period:
                         raise Halted("no step could be taken, however short.")
                     continue
@@ -125,7 +128,8 @@ class Dynamics:
                     - self.stray @ moved
                 )
                 yield Instant(time, here.point, float(potential + self._norm(velocity) ** 2 / 2))
-                step *= min(2.0, 1 / (bend or 0.5))
+                self.unresolved += bend > 15
+                step = min(2 * step, max(step / (bend or 0.5), shortest))
 
     def _step(
         self,
