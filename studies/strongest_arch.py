@@ -11,7 +11,7 @@ FREE = ["rise", "shoulder"]
 
 
 def arch() -> pf.Structure:
-    """A pinned polygon on a parabola, with a load on each node. Its outer pieces are `shoulder` times as thick as the inner."""
+    """A pinned polygon on a parabola, loaded at its nodes. Its outer pieces are `shoulder` times as thick as the inner."""
     lengths = [
         f"hypot({SPAN / PIECES}, rise*{4 * (PIECES - 2 * k - 1) / PIECES**2})" for k in range(PIECES // 2)
     ]

@@ -143,10 +143,10 @@ def _stable_state(model: Model, halvings: int, counters: WorkCounters) -> tuple[
         test = SlowTest(problem, counters).run([0.0, model._load])
         if test.trouble:
             raise SolveError(
-                f"it has no stable state at load {model._load:g}: at {test.points[-1][-1]:g} {test.trouble} Set a lower load."
+                f"it has no stable state at this load: at {test.points[-1][-1]:g} {test.trouble} Set a lower one."
             )
         snaps = [
-            f"on the way to this load it snaps, at {test.points[leap.position][-1]:g}. The barrier is that of the state after."
+            f"it snaps at load {test.points[leap.position][-1]:g}, so the barrier is that of the state beyond."
             for leap in test.leaps[-1:]
         ]
         state, warnings = test.points[-1], [*problem.warnings, *snaps]

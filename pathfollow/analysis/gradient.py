@@ -77,7 +77,7 @@ def gradient(
         )
     if getattr(getattr(model, "_layout", None), "yields", False):
         raise InputError(
-            "gradient: a plastic structure remembers how it was loaded, so its collapse load is not differentiated. Use sweep."
+            "gradient: a plastic structure remembers how it was loaded, so it has no gradient. Use sweep."
         )
     if model.default_parameter not in (None, settings.parameter):
         raise InputError("gradient: for a structure, trace the load. Each dimension then has its derivative.")

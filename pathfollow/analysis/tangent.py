@@ -25,7 +25,7 @@ def tangent(model: Model, state: Point | Mark | ArrayLike, **parameters: float) 
     ----------
     model : Model
     state : Point, Mark or array
-        An array has an entry for each of a diagram's `unknowns`, as a row of a branch's `states` does. It need be no equilibrium.
+        An array has an entry for each of a diagram's `unknowns`. It need not be an equilibrium.
     **parameters : float
         With an array: the values of the parameters there, such as `load`.
 

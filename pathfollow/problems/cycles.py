@@ -205,7 +205,7 @@ class Cycles(Monitored):
         return self.scales
 
     def _extremes(self, read: Callable[[Array], Array], heights: Array) -> Array:
-        """The greatest value of each quantity. `read` gives them at any times, and `heights` holds them at the quadrature's."""
+        """The greatest of each quantity. `read` gives them at any times, and `heights` at the quadrature's."""
         return heights.max(axis=0)
 
     def monitor(self, names: Sequence[str]) -> Monitor:

@@ -102,7 +102,7 @@ class Problem(Monitored):
         return self.starts_at(corrector, self.first_equilibrium(corrector), width, directions)
 
     def resumed(self, corrector: Corrector, width: float, directions: Sequence[int]) -> list[list[PathPoint]]:
-        """As `starts`, where the guess is a state of an earlier trace. That may be a fold, which Newton's method would lose."""
+        """As `starts`, from a state of an earlier trace. That may be a fold, which Newton's method would lose."""
         here, sizes = (
             corrector.linearize(self.guess),
             1 / np.where(self.multipliers, np.inf, self.force_scales),

@@ -71,7 +71,7 @@ class Diagram(Result):
     maxwell : list of Maxwell, or None
         Where the stable state of least energy changes from one branch to another.
     unknowns : list of str
-        The names of the entries of each branch's `states`, and of each point's and mark's `state`. These are in Python alone.
+        The names of the entries of each branch's `states`, and of each point's and mark's `state`. Not in the JSON.
     warnings : list of str
 
     docs/results.md has the rest.
@@ -254,8 +254,8 @@ class Diagram(Result):
 
     def _limits(self, paths: list[Branch]) -> str:
         return ", and ".join(
-            f"{'up' if point.parameter >= paths[0].parameter[0] else 'down'} to {self.parameter} {figure(point.parameter, 5)}, "
-            f"where it {event(point, self.dynamic, self._collapses(point))}"
+            f"{'up' if point.parameter >= paths[0].parameter[0] else 'down'} to {self.parameter} "
+            f"{figure(point.parameter, 5)}, where it {event(point, self.dynamic, self._collapses(point))}"
             for point in self._losses(paths)
         )
 

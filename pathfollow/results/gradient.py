@@ -62,12 +62,14 @@ class Gradient(Result):
         ]
         for name, change in list(ranked.items())[:1] if any(ranked.values()) else ():
             lines.append(
-                f"It depends most on {name}: 1 % more of that {'raises' if change > 0 else 'lowers'} it by {figure(abs(change), 4)}."
+                f"It depends most on {name}: "
+                f"1 % more of that {'raises' if change > 0 else 'lowers'} it by {figure(abs(change), 4)}."
             )
         notes = []
         if point.multiplicity > 1:
             notes.append(
-                f"{point.multiplicity} modes are critical at once, so the derivative depends on the direction of a change that parts them."
+                f"{point.multiplicity} modes are critical at once, "
+                "so the derivative depends on the direction of a change that parts them."
             )
             notes += [
                 f"By {name} it is {figure(down, 5)} downward, and {figure(up, 5)} upward."
@@ -75,7 +77,8 @@ class Gradient(Result):
             ]
         if self.imperfections:
             notes.append(
-                f"There is no derivative by {series(self.imperfections)}: any change there is an imperfection. Use sensitivity --imperfection."
+                f"There is no derivative by {series(self.imperfections)}: "
+                "any change there is an imperfection. Use sensitivity --imperfection."
             )
         return ["\n".join(lines), self._tables()["parameters"].text(), "\n".join(notes), str(self.mesh or "")]
 

@@ -125,13 +125,13 @@ class History(Result):
             lines.append(
                 f"The jumps release the energy {figure(released)}. Each ends where a heavily damped fall would."
             )
-        return ["\n".join(lines), self._tables()["jumps"].text(), self._extremes()]
+        return ["\n".join(lines), self._tables()["jumps"].text() if jumps else "", self._extremes()]
 
     def _tables(self) -> dict[str, Table]:
         columns = {"time": self.time, **self.ramp, **self.values}
         columns |= {} if self.energy is None else {"total energy": self.energy}
         tables = {"history": Table(list(columns), np.column_stack(list(columns.values())).tolist())}
-        if self.jumps is not None:
+        if self.jumps:
             rows = [
                 [n, jump.parameter, *jump.values.values(), jump.energy_released]
                 for n, jump in enumerate(self.jumps, 1)

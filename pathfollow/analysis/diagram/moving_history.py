@@ -42,7 +42,7 @@ def moving_history(
         problem.check_traceable()
         if problem.one_sided and problem.one_sided.is_contact.any():
             raise InputError(
-                "simulate: an impact on an obstacle is not modelled. Use --quasi-static, or a stiff bar that carries compression."
+                "simulate: an impact on an obstacle is not modelled. Use --quasi-static, or a one-sided bar."
             )
         if first and (test := SlowTest(problem, counters).run([0.0, first])).trouble:
             raise SolveError(f"the ramp's first load cannot be reached: {test.trouble}")
@@ -58,7 +58,7 @@ def moving_history(
     disturbance = STRAY if disturbance is None else disturbance
     if not frequencies[0] > 1e-5 * frequencies[-1]:
         raise InputError(
-            "simulate: at rest it has a motion that nothing resists, and so no period. Give it some prestress, or a constant load."
+            "simulate: at rest it has a motion that nothing resists, and so no period. Give it some prestress."
         )
     dynamics = Dynamics(
         problem, start, frequencies[0], damping, float(np.abs(np.subtract(levels, first)).max()), disturbance

@@ -339,7 +339,7 @@ class CycleExplorer:
         return None
 
     def _come_to_rest(self, family: Family, segment: TracedBranch) -> Junction | None:
-        """A forced response that dies away does so at a critical point of the state of rest, as a free one does at a Hopf point."""
+        """A forced response dies away at a critical point of the state of rest, as a free one does at a Hopf point."""
         cycles, (before, last) = cycles_of(segment), segment.samples[-2:]
         swings = [
             np.ptp(cycles.states(each.point) / self.flow.scales, axis=0).max() for each in (last, before)

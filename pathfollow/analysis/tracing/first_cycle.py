@@ -156,7 +156,7 @@ def from_guess(loop: Loop, counters: WorkCounters, gradually: bool = False) -> S
 
 
 def resumed(flow: FlowProblem, origin: Origin, point: Array, counters: WorkCounters) -> Start:
-    """From a cycle of an earlier result. One at a fold is left along its family, since the parameter cannot be held there."""
+    """From a cycle of an earlier result. It is corrected across its family, since it may lie at a fold."""
     assert origin.edges is not None
     kind = MapCycles if flow.discrete else ForcedOrbits if flow.timed else Orbits
     cycles = kind(flow, origin.edges, point[:-2].reshape(-1, len(flow.names)), origin.covers)

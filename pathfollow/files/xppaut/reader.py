@@ -154,7 +154,8 @@ class _Model:
         if len(file.algebraic) != len(file.solved):
             place = [*file.algebraic, *file.solved.values()][0].place
             raise InputError(
-                f"{place}: the file has {len(file.algebraic)} algebraic equation(s) and {len(file.solved)} solv line(s). Give one solv for each."
+                f"{place}: the file has {len(file.algebraic)} algebraic equation(s) and "
+                f"{len(file.solved)} solv line(s). Give one solv for each."
             )
         return self._translated(dict(zip(file.solved, file.algebraic, strict=True)))
 

@@ -204,7 +204,7 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class Maxwell:
-    """At this value of the parameter two stable `states` have the same energy, and the lowest changes from one to the other."""
+    """Here two stable `states` have the same energy, and the lowest changes from one to the other."""
 
     parameter: float
     energy: float

@@ -71,7 +71,15 @@ class Dynamics:
         solve = self._matrix(here, (0.1 * frequency) ** 2).factorize().solve
         self.size = self._norm(solve(largest * here.parameter_derivative))
         push = mass.apply(problem.lengths * chirps(len(problem.scales), 1)[:, 0])
-        self.stray = disturbance * self.size / self._norm(solve(push)) * push
+        load = (
+            np.abs(largest * here.parameter_derivative) @ problem.lengths / (np.abs(push) @ problem.lengths)
+        )
+        # A support that moves has no load to measure it by, so there it is measured by the movement that it makes.
+        self.stray = (
+            disturbance
+            * push
+            * (self.size / self._norm(solve(push)) if problem.driven_scale < np.inf else load)
+        )
 
     def _norm(self, move: Array) -> float:
         return float(np.sqrt(abs(move @ self.mass.apply(move))))
