@@ -115,7 +115,7 @@ def barrier(
             *outcome.warnings,
             *["the search was interrupted, so a lower pass may have been missed."] * found.interrupted,
         ],
-        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started),
+        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started, counters.solves),
     )
 
 

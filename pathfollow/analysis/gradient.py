@@ -106,7 +106,7 @@ def gradient(
         imperfections=[name for name, pair in found.items() if pair is None],
         mesh=outcome.summary(run.problem.mesh_summary(), first_only=True),
         warnings=[*settings.warnings, *run.warnings, *outcome.warnings, *warnings],
-        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started),
+        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started, counters.solves),
     )
 
 

@@ -111,7 +111,7 @@ def locus(model: Model, *, progress: Progress | None = None, **options: Unpack[L
                 raise
             missed.append(str(error))
             continue
-        work = Work(counters.steps, counters.factorizations, time.perf_counter() - started)
+        work = Work(counters.steps, counters.factorizations, time.perf_counter() - started, counters.solves)
         loci.append(
             Locus(
                 title=model.name,

@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 
 from pathfollow.arrays import Array, Indices
 from pathfollow.linalg.band import Band
+from pathfollow.linalg.condensation import Condensation, Condensed
 
 DENSE_SIZE = 110  # LAPACK is the faster up to about here
 DENSE_FILL = 0.25  # and for any matrix this full
@@ -34,10 +35,12 @@ class Pattern:
     """Where a symmetric matrix has entries. The sparse analysis is done once and reused.
 
     `rows` and `columns` list contributions to one triangle: repeats add up, and those with a
-    negative index are dropped.
+    negative index are dropped. `inner` has pairs of unknowns that are condensed, and what each is coupled to.
     """
 
-    def __init__(self, size: int, rows: Indices, columns: Indices) -> None:
+    def __init__(
+        self, size: int, rows: Indices, columns: Indices, inner: tuple[Indices, Indices] | None = None
+    ) -> None:
         low, high = np.minimum(rows, columns).astype(np.int64), np.maximum(rows, columns)
         dropped = size * size
         diagonal = np.arange(size) * (size + 1)
@@ -51,6 +54,15 @@ class Pattern:
         self._scaling: tuple[Array, Array] | None = None
         self._sparse: tuple[Any, Any] | None = None
         self._definite = True  # as the last matrix was
+        self._inner = inner
+        self._last: tuple[Array, Factorization] | None = None
+
+    @cached_property
+    def _condensing(self) -> tuple[Condensation, "Pattern"] | None:
+        if self._inner is None or not len(self._inner[0]):
+            return None
+        plan = Condensation(self.size, self.rows, self.columns, *self._inner)
+        return (plan, Pattern(len(plan.kept), plan.kept_rows, plan.kept_columns)) if len(plan.kept) else None
 
     @cached_property
     def _band(self) -> Band | None:
@@ -63,16 +75,27 @@ class Pattern:
 
     def factorize(self, values: Array) -> Factorization:
         if not self._dense:
-            banded = self._band.cholesky(values) if self._band and self._definite else None
-            found = banded or self._factorize_sparse(values)
-            self._definite = not found.negative
-            return found
+            # The analyses of one state often ask for its matrix again.
+            if not (self._last and np.array_equal(self._last[0], values)):
+                self._last = None
+                self._last = values.copy(), self._factorize_large(values)
+            return self._last[1]
         if self._scaling is None:
             self._scaling = self._equilibrate(values)
         scale, entry_scale = self._scaling
         lower = np.zeros((self.size, self.size), order="F")
         lower[self.rows, self.columns] = values * entry_scale
         return _Dense(lower, scale)
+
+    def _factorize_large(self, values: Array) -> Factorization:
+        if self._condensing and (parts := self._condensing[0].condensed(values)):
+            return Condensed(
+                self._condensing[0], self._condensing[1].assemble(parts[0]).factorize(), *parts[1:]
+            )
+        banded = self._band.cholesky(values) if self._band and self._definite else None
+        found = banded or self._factorize_sparse(values)
+        self._definite = not found.negative
+        return found
 
     def _equilibrate(self, values: Array) -> tuple[Array, Array]:
         """Ruiz's scaling, in powers of two: pivoting compares entries, so their units must not count."""

@@ -6,13 +6,14 @@ below σ: that places the shift of the eigenvalue search, and proves that it ski
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg import eigh
 
 from pathfollow.arrays import Array
 from pathfollow.linalg.factorization import Factorization, Symmetric
+from pathfollow.linalg.work import LinearWork
 
 DENSE_SIZE = 200  # up to here, finding every eigenvalue is the faster
 FARTHEST = 1e12  # a factor this many times the one nearest zero is round-off in G
@@ -55,13 +56,12 @@ class Pencil:
     geometric: Symmetric
     weights: Array
     apply: Callable[[Array], Array]
-    factorizations: int = 0
+    work: LinearWork = field(default_factory=LinearWork)
 
     def factorize(self, factor: float) -> Factorization:
-        self.factorizations += 1
-        return Symmetric(
-            self.stiffness.pattern, self.stiffness.values + factor * self.geometric.values
-        ).factorize()
+        return self.work.factorize(
+            Symmetric(self.stiffness.pattern, self.stiffness.values + factor * self.geometric.values)
+        )
 
     def count_below(self, factor: float) -> int:
         """The number of factors between zero and this one, of either sign."""

@@ -72,5 +72,5 @@ def traced(
             *linear.warnings,
             *doubts,
         ],
-        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started),
+        work=Work(counters.steps, counters.factorizations, time.perf_counter() - started, counters.solves),
     )

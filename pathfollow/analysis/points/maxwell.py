@@ -1,19 +1,22 @@
 """The Maxwell values: where the traced stable state of least energy changes from one branch to another."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, pairwise
 
 import numpy as np
 
-from pathfollow.analysis.points.marks import Marked, same_state, state_at
+from pathfollow.analysis.points.marks import Marked, same_state
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.roots import bracketed_root
+from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.events.targets import parameter_monitor, passages, read_arcs
 from pathfollow.continuation.stepping.branch import TracedBranch
+from pathfollow.continuation.stepping.start import hold_parameter
 from pathfollow.problems.problem import Problem
 
-MOST = 12
+MOST, MOST_ITERATIONS = 12, 8
+NUDGE = 1e-5  # of the parameter's scale
+CLOSE = 3e-5  # of an overlap: from so near, one linear correction leaves an error of its square
 CLEAR = 1e-3  # of an overlap: at its very ends lie critical points
 LEVEL = 1e-9  # of the energies' range: a smaller difference is that between mirror images
 
@@ -29,10 +32,44 @@ class _Stretch:
     def rough(self, values: Array) -> Array:
         return np.interp(values, self.parameters, self.energies, np.inf, np.inf)
 
-    def solved(self, value: float) -> Marked:
-        branch, position = self.arcs[min(int(self.parameters[1:].searchsorted(value)), len(self.arcs) - 1)]
-        places = passages(read_arcs(parameter_monitor, [branch.arcs()[position]])[0, 0], value)
-        return state_at(branch, position, places[0] if places else 0.0, parameter_monitor, value)
+    def near(self, problem: Problem, value: float, exact: bool) -> tuple[Marked, float, float]:
+        """The state at a value, with its energy and that energy's slope. Unless `exact`, all come from the step's cubic."""
+        index = min(int(self.parameters[1:].searchsorted(value)), len(self.arcs) - 1)
+        branch, position = self.arcs[index]
+        arc = branch.arcs()[position]
+        t = next(iter(passages(read_arcs(parameter_monitor, [arc])[0, 0], value)), 0.0)
+        point = np.append(arc.point(t)[:-1], value)
+        if exact:
+            found = branch.corrector.converge(point, hold_parameter(problem), arc.metric, arc.length, False)
+            tangent = found.bordered.homogeneous()[:, 0]
+            sample = replace(
+                arc.left,
+                spectrum=replace(arc.left.spectrum, unstable=0),
+                point=found.point,
+                tangent=tangent,
+                rate=found.linearization.rate(tangent),
+            )
+            return Marked(branch, position, sample), problem.energy(found.point), _slope(problem, sample)
+        ends = [problem.energy(each.point) for each in (arc.left, arc.right)]
+        slopes = [
+            _slope(problem, each) * speed * each.tangent[-1]
+            for each, speed in zip((arc.left, arc.right), arc.speeds, strict=True)
+        ]
+        rise = ends[1] - ends[0]
+        energy = ends[0] + t * rise + t * (1 - t) * ((1 - t) * (slopes[0] - rise) - t * (slopes[1] - rise))
+        sample = replace(arc.left, point=point)
+        return (
+            Marked(branch, position, sample),
+            energy,
+            (1 - t) * _slope(problem, arc.left) + t * _slope(problem, arc.right),
+        )
+
+
+def _slope(problem: Problem, sample: PathPoint) -> float:
+    """The energy is stationary in the unknowns, so along a path it changes only by the parameter."""
+    step = np.zeros(len(sample.point))
+    step[-1] = NUDGE * sample.metric.parameter_scale
+    return (problem.energy(sample.point + step) - problem.energy(sample.point - step)) / (2 * step[-1])
 
 
 def level_states(problem: Problem, energies: Mapping[TracedBranch, Array]) -> Iterator[list[Marked]]:
@@ -94,15 +131,24 @@ def _level(problem: Problem, one: _Stretch, other: _Stretch, noise: float) -> li
     gaps = one.rough(grid) - other.rough(grid)
     if not (low < high and gaps[0] * gaps[-1] < 0 and min(abs(gaps[0]), abs(gaps[-1])) > noise):
         return None
-    visited: dict[float, tuple[float, list[Marked]]] = {}
-
-    def gap(share: float) -> float:
-        pair = [each.solved(float(grid[0] + share * (grid[-1] - grid[0]))) for each in (one, other)]
-        visited[share] = problem.energy(pair[0].sample.point) - problem.energy(pair[1].sample.point), pair
-        return visited[share][0]
-
-    guess = (np.argmax(gaps * gaps[0] < 0) - 0.5) / (len(grid) - 1)
-    share = bracketed_root(gap, gaps[0], gaps[-1], 1e-10, float(guess))
-    miss, pair = visited.get(share) or (gap(share), visited[share][1])
-    apart = not same_state(problem, pair[0].sample, pair[1].sample, 1e-4)
-    return pair if apart and abs(miss) < 1e-6 * abs(gaps[0] - gaps[-1]) else None
+    value, exact = float(grid[np.argmax(gaps * gaps[0] < 0)]), False
+    for attempt in range(MOST_ITERATIONS):
+        (first, energy, slope), (second, other_energy, other_slope) = (
+            each.near(problem, value, exact) for each in (one, other)
+        )
+        shift = (other_energy - energy) / (slope - other_slope or np.inf)
+        if exact and abs(shift) < CLOSE * (high - low):
+            pair = [
+                replace(each, sample=replace(each.sample, point=each.sample.point + shift * each.sample.rate))
+                for each in (first, second)
+            ]
+            return (
+                None
+                if same_state(problem, pair[0].sample, pair[1].sample, 1e-4) or slope == other_slope
+                else pair
+            )
+        value, exact = (
+            float(np.clip(value + shift, grid[0], grid[-1])),
+            attempt > 0 or abs(shift) < 100 * CLOSE * (high - low),
+        )
+    return None

@@ -94,11 +94,10 @@ class NullSpace:
     def hold(self, linearization: Linearization) -> Held:
         """Springs make the matrix regular, and extra unknowns take their forces back out."""
         size, pivots, forces = len(self.modes), self._pivots, self._forces.shape[1]
-        self.corrector.counters.factorizations += 1
         try:
-            factorization = linearization.matrix.plus_entries(
-                self._equations, pivots, self._springs
-            ).factorize()
+            factorization = self.corrector.counters.factorize(
+                linearization.matrix.plus_entries(self._equations, pivots, self._springs)
+            )
         except np.linalg.LinAlgError:
             raise Rejected from None
         ties, pulls = np.zeros((2, size, len(pivots)))

@@ -17,6 +17,7 @@ from pathfollow.continuation.core.spectrum import Spectrum
 from pathfollow.continuation.core.system import System
 from pathfollow.linalg.bordered import Bordered
 from pathfollow.linalg.factorization import Factorization
+from pathfollow.linalg.work import LinearWork
 
 MAX_ITERATIONS, MAX_SEARCHED_ITERATIONS = 9, 16
 # Distances in the path's metric.
@@ -48,11 +49,10 @@ class Rejected(Exception):
 
 
 @dataclass
-class WorkCounters:
+class WorkCounters(LinearWork):
     """The work of one analysis. `on_step` hears of each step, to show progress."""
 
     steps: int = 0
-    factorizations: int = 0
     on_step: Callable[[int, float], None] | None = None
     reusing: bool = True
     """False once a kept factorisation has led astray, as it does in a very slender structure. Each branch resets it."""
@@ -113,9 +113,8 @@ class Corrector:
 
     def factorize(self, point: Array) -> tuple[Linearization, Factorization]:
         linearization = self.linearize(point)
-        self.counters.factorizations += 1
         try:
-            return linearization, linearization.matrix.factorize()
+            return linearization, self.counters.factorize(linearization.matrix)
         except np.linalg.LinAlgError:
             raise Rejected from None
 
@@ -184,9 +183,8 @@ class Corrector:
         """For equations that are smooth only piecewise, on which whole updates may cycle for ever."""
         start, linearization = point, self.linearize(point)
         for iteration in range(1, MAX_SEARCHED_ITERATIONS + 1):
-            self.counters.factorizations += 1
             try:
-                factorization = linearization.matrix.factorize()
+                factorization = self.counters.factorize(linearization.matrix)
             except np.linalg.LinAlgError:
                 break
             bordered = _bordered(linearization, factorization, normal)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
 from pathfollow.continuation.core.points import Critical, PathPoint, ZeroTouch
@@ -88,8 +90,11 @@ def _softer_middle(corrector: Corrector, step: Arc) -> list[PathPoint]:
     narrow = sum(each.is_narrow for each in ends)
     if not narrow or step.bend < (STRAIGHT if narrow == 2 else BENT) or any(each.unstable for each in ends):
         return []
-    middle = corrector.probe(step, 0.5, ends[0]).sample.spectrum
-    soft = middle.unstable or middle.nearest < SOFTER * min(each.nearest for each in ends)
+    # The inertia of the shifted matrix tells whether any eigenvalue lies below the shift, with no eigenvector.
+    middle, weights = corrector.linearize(step.point(0.5)), ends[0].weights
+    every, shift = np.arange(len(weights)), SOFTER * min(each.nearest for each in ends)
+    shifted = corrector.counters.factorize(middle.matrix.plus_entries(every, every, -shift * weights**2))
+    soft = shifted.negative > np.count_nonzero(weights == 0)
     return [corrector.correct_on_arc(step, 0.5)] if soft else []
 
 

@@ -244,6 +244,8 @@ class Work:
     steps: int
     factorizations: int
     seconds: float
+    solves: int | None = None
+    """Each right-hand side counts."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,8 +42,8 @@ class FlutterPencil(System):
         return self.flutter
 
     @property
-    def factorizations(self) -> int:
-        return self.counters.factorizations
+    def work(self) -> WorkCounters:
+        return self.counters
 
     def linearize(self, point: Array) -> Linearization:
         return _Loaded(self, point)

@@ -220,7 +220,8 @@ class LinearTheory:
         """That factor with its mode, which is empty if there is none."""
         pencil = self.pencil()
         found = pencil.lowest(1, self.ceiling(), sign) if pencil.starts_stable() else None
-        counters.factorizations += pencil.factorizations + 1
+        counters.factorizations += pencil.work.factorizations
+        counters.solves += pencil.work.solves
         return (
             (float(found.values[0]), found.modes[:, 0])
             if found and len(found.values)

@@ -31,7 +31,7 @@ class Assembly:
             _joined([each[:, code.triangle[side]] for each, code in zip(unknowns, self.codes, strict=True)])
             for side in (0, 1)
         )
-        self.pattern = Pattern(mesh.size, rows, columns)
+        self.pattern = Pattern(mesh.size, rows, columns, _inner_twists(mesh))
         self._freedoms = _joined([block.freedoms for block in mesh.blocks])
 
     @cached_property
@@ -78,6 +78,16 @@ class Assembly:
         return sparse.csc_array(
             (np.ones(count), self._freedoms, np.arange(count + 1)), (self.mesh.total, count)
         )
+
+
+def _inner_twists(mesh: Mesh) -> tuple[Indices, Indices] | None:
+    """A space beam that does not warp has two twist unknowns of its own. They are as many as the nodes' in a lattice."""
+    if mesh.dimension == 2 or not len(mesh.member):
+        return None
+    freedoms = mesh.numbers.beams[mesh.numbers.own_twists]
+    inner, outer = freedoms[..., -1], freedoms[..., :-1].reshape(len(freedoms), 12)
+    free = (inner < mesh.size).all(axis=1)
+    return inner[free], np.where(outer < mesh.size, outer, -1)[free]
 
 
 def strain_rows(B: Array, freedoms: Indices, total: int) -> Any:

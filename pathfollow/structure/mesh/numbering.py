@@ -88,6 +88,7 @@ class Numbering:
     def _warping(self, ends: Indices, member: Indices, hinged: Array, warps: Array) -> None:
         """Without a warping constant, an element has two freedoms of its own. With one, a straight run shares them."""
         layout = self._layout
+        self.own_twists = ~warps
         self.beams[~warps, :, WARP] = self._new(
             np.zeros((np.count_nonzero(~warps), 2), dtype=bool), OWN_TWIST
         )
