@@ -52,7 +52,7 @@ def dome(rings: int = 33) -> pf.Structure:
 
 
 def roof(cells: int) -> pf.Structure:
-    """A shallow two-layer grid of bars, 60 square, traced through its snap and up to load 20."""
+    """A shallow two-layer grid of bars, 60 square, traced through its snap until its middle is down by 5."""
     # On a lattice of half cells, the top nodes are the even places and the bottom ones the odd.
     lattice = [(i, j) for i in range(2 * cells + 1) for j in range(i % 2, 2 * cells + 1, 2)]
     number = {place: n for n, place in enumerate(lattice)}
@@ -74,7 +74,7 @@ def roof(cells: int) -> pf.Structure:
         bars=[{"nodes": bars, "section": "bar"}],
         supports=dict.fromkeys(np.flatnonzero(edge).tolist(), "pinned"),
         loads=[{"node": np.flatnonzero(~edge & (lower == 0)), "fz": -(bay**2)}],
-        trace={"range": [-20, 20], "depth": 0, "watch": [middle], "bounds": {middle: [-5, 1]}},
+        trace={"range": [-20, 40], "depth": 0, "watch": [middle], "bounds": {middle: [-5, 1]}},
     )
 
 

@@ -64,22 +64,29 @@ def best(prepare: Callable[[], peers.Timed]) -> tuple[float, float]:
     return min(times), load
 
 
-def ours(model: Any) -> peers.Timed:
-    return lambda: pf.trace(model).points[0].parameter
+def ours(model: Any, counts: list[Any]) -> peers.Timed:
+    def run() -> float:
+        diagram = pf.trace(model)
+        counts[:] = diagram.work.factorizations, diagram.work.solves
+        return diagram.points[0].parameter
+
+    return run
 
 
 def main(names: list[str]) -> int:
     print(
-        "| model | peer | our time, s | its time, s | times faster | our load | its load |\n|---|---|---|---|---|---|---|"
+        "| model | peer | our time, s | its time, s | times faster | our load | its load | factorisations | solves |"
     )
+    print("|---" * 9 + "|")
     agreed = True
     for name, build, peer, set_up in cases():
         if name in names or not names:
-            model = build()
-            (mine, load), (theirs, other) = best(partial(ours, model)), best(partial(set_up, model))
+            model, counts = build(), list[Any]()
+            (mine, load), (theirs, other) = best(partial(ours, model, counts)), best(partial(set_up, model))
             agreed &= abs(other / load - 1) < SAME_LOAD
             print(
-                f"| {name} | {peer} | {mine:.3g} | {theirs:.3g} | {theirs / mine:.2g} | {load:.6g} | {other:.6g} |",
+                f"| {name} | {peer} | {mine:.3g} | {theirs:.3g} | {theirs / mine:.2g} | {load:.6g} | {other:.6g} | "
+                f"{counts[0]} | {counts[1]} |",
                 flush=True,
             )
     print("Both reach the same loads." if agreed else "SOME LOADS DIFFER.")

@@ -123,7 +123,7 @@ def snap_backs(problem: Problem, branch: TracedBranch) -> Iterator[Marked]:
 
     Holding that displacement steadies one unstable mode, so only turns with exactly one count.
     """
-    corrector, sizes = branch.corrector, problem.lengths
+    corrector, sizes = replace(branch.corrector, judges=False), problem.lengths
 
     @cache
     def load_at(sample: PathPoint) -> Array:
@@ -148,4 +148,6 @@ def snap_backs(problem: Problem, branch: TracedBranch) -> Iterator[Marked]:
             visited: dict[float, PathPoint] = {}
             guess = bracketed_root(partial(rate_on, arc), rate_on(arc, 0), rate_on(arc, 1), 1e-4)
             t = bracketed_root(partial(rate_at, arc, visited), start, end, 1e-6, guess)
-            yield Marked(branch, position, visited[t])
+            yield Marked(
+                branch, position, replace(visited[t], spectrum=replace(visited[t].spectrum, unstable=1))
+            )

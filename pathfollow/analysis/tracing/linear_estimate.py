@@ -1,6 +1,7 @@
 """What linear theory says beside a trace: the buckling load, and where the sway has doubled."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -103,7 +104,10 @@ def _doubling(
         if amplification(right.point[None])[0, 0] >= 2:
             with suppress(Rejected):
                 for mark in states_where(
-                    problem, TracedBranch(branch.corrector, [left, right]), amplification, 2.0
+                    problem,
+                    TracedBranch(replace(branch.corrector, judges=False), [left, right]),
+                    amplification,
+                    2.0,
                 ):
                     return Sway(mark.sample.parameter, name, float(monitor(mark.sample.point[None])[0, 0]))
     return None

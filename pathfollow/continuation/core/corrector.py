@@ -95,6 +95,8 @@ class Corrector:
     counters: WorkCounters
     floor: float = 0.0
     subspace: Subspace | None = None
+    judges: bool = True
+    """False where stability is known already. A sample then keeps the spectrum of the one near it."""
 
     def symmetrised(self, increment: Array) -> Array:
         return increment if self.subspace is None else self.subspace.increments @ increment
@@ -216,7 +218,10 @@ class Corrector:
         smooth = self.system.history is None
         precise = smooth and (precise or bool(near and near.neutral))
         found = self.converge(point, normal, metric, max_correction, precise)
-        spectrum = self.system.stability.spectrum(found.linearization, found.factorization, near, precise)
+        if near and not self.judges:
+            spectrum = near
+        else:
+            spectrum = self.system.stability.spectrum(found.linearization, found.factorization, near, precise)
         if smooth and not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
             return self.correct(found.point, normal, metric, max_correction, spectrum, True)[
                 0
