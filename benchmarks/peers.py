@@ -23,6 +23,11 @@ def opensees(
     """`control` is an arc length, or a watched freedom with its increment."""
     import openseespy.opensees as ops
 
+    maps = Path("/proc/self/maps")
+    if maps.exists() and "/blas/libblas" in maps.read_text():
+        raise SystemExit(
+            "OpenSeesPy has the reference BLAS, which slows it unfairly. Install libopenblas0-serial."
+        )
     problem = model._problem("load", (0, 1))
     mesh, mesh_data, (section,) = problem.mesh, problem.mesh_data, model.sections.values()
     space, bends, faces = mesh.dimension == 3, len(mesh.member) > 0, mesh.layout.faces

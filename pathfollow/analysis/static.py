@@ -32,6 +32,7 @@ from pathfollow.structure.input.tables import DISPLACEMENTS, FORCES
 from pathfollow.structure.loads.load import CONSTANT, GROWING
 from pathfollow.structure.model import Structure
 from pathfollow.structure.output.bar_buckling import by_linear_theory
+from pathfollow.structure.output.contours import stress_contour
 from pathfollow.structure.output.forces import Equilibrium, Theory
 from pathfollow.structure.output.slender_walls import strength_warnings
 from pathfollow.structure.output.stresses import Stresses
@@ -190,7 +191,8 @@ def _solve(
         members=stresses.members(),
         **stresses.outputs(),
         mesh=problem.mesh_summary(),
-        sketch=problem.sketch(),
+        sketch=(sketch := problem.sketch()),
+        contour=stress_contour(stresses, sketch),
         shape=state.shape(),
         warnings=warnings,
     )

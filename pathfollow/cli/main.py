@@ -33,7 +33,16 @@ def main() -> None:
         sys.exit(output_failed(error))
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _Commands(click.Group):
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        """Each command's whole sentence, which Click would cut to the terminal's width."""
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, command.help or "") for name, command in self.commands.items()])
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(pf.__version__)
 def commands() -> None:
     """Equilibrium paths, stability and bifurcations, with no tuning.
@@ -61,7 +70,10 @@ def buckle(**given: Any) -> None:
 
 @commands.command()
 @click.option(
-    "--theory", default="linear", metavar="linear|second-order|nonlinear", help="By default, linear."
+    "--theory",
+    default="linear",
+    metavar="linear|second-order|nonlinear",
+    help="The theory to use; linear by default.",
 )
 @options.model_and_output
 def static(**given: Any) -> None:
@@ -92,7 +104,9 @@ def run_deck(**given: Any) -> None:
 
 
 @commands.command()
-@options.repeated("--box", read=options.lists, metavar="NAME=LOW,HIGH", help="Where to search.")
+@options.repeated(
+    "--box", read=options.lists, metavar="NAME=LOW,HIGH", help="The limits of one variable in the search."
+)
 @options.model_and_output
 def equilibria(**given: Any) -> None:
     """Find and classify every fixed point in a box."""
@@ -100,22 +114,38 @@ def equilibria(**given: Any) -> None:
 
 
 @commands.command()
-@click.option("--time", metavar="DURATION", help="How long. By default, many of the model's own time scales.")
-@options.repeated(
-    "--start", read=options.assignments, metavar="NAME=VALUE", help="A starting value, or rate."
+@click.option(
+    "--time",
+    metavar="DURATION",
+    help="How long to run. By default, the model's own time, or many of its time scales.",
 )
 @options.repeated(
-    "--ramp", read=options.lists, metavar="NAME=A,B,...", help="Take a parameter through these values."
+    "--start",
+    read=options.assignments,
+    metavar="NAME=VALUE",
+    help="The starting value of a variable, or of its rate.",
+)
+@options.repeated(
+    "--ramp",
+    read=options.lists,
+    metavar="NAME=A,B,...",
+    help="Change a parameter steadily through these values.",
 )
 @click.option(
-    "--disturbance", type=float, metavar="SIZE", help="Of the taps that keep it from balancing; 0 for none."
+    "--disturbance",
+    type=float,
+    metavar="SIZE",
+    help="Size of the small perturbations that let it leave an unstable state; 0 for none.",
 )
 @click.option(
     "--quasi-static", is_flag=True, help="Take the ramp slowly: stable states, and the jumps between them."
 )
 @click.option("--sudden", is_flag=True, help="Put a structure's whole load on at time 0.")
 @click.option(
-    "--damping", type=float, metavar="SHARE", help="A structure's, in its lowest mode, such as 0.02."
+    "--damping",
+    type=float,
+    metavar="SHARE",
+    help="A structure's damping ratio in its lowest mode, such as 0.02.",
 )
 @options.watch
 @options.model_and_output
@@ -148,7 +178,9 @@ def gradient(**given: Any) -> None:
     help="Which critical point of the trace, such as LP1, or several: HB1,LPC1. By default the first.",
 )
 @click.option("--parameter", metavar="NAME", help="The second parameter.")
-@click.option("--range", nargs=2, metavar="LOW HIGH", help="Between which values it varies.")
+@click.option(
+    "--range", nargs=2, metavar="LOW HIGH", help="The lowest and highest values of the second parameter."
+)
 @options.at
 @options.model_and_output
 def locus(**given: Any) -> None:
@@ -175,8 +207,10 @@ def sensitivity(**given: Any) -> None:
     "--cases", type=Path, metavar="FILE", help="A CSV or xlsx table, with a column for each parameter."
 )
 @click.option("--random", type=int, metavar="N", help="Run this many random imperfections.")
-@click.option("--amplitude", metavar="SIZE", help="Of the random imperfections.")
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Of the random imperfections.")
+@click.option("--amplitude", metavar="SIZE", help="The size of the random imperfections.")
+@click.option(
+    "--seed", type=click.IntRange(0), default=0, metavar="N", help="The seed of the random imperfections."
+)
 @click.option(
     "--workers", type=click.IntRange(1), metavar="N", help="Processes to use. By default, every core."
 )
@@ -194,7 +228,10 @@ def sweep(cases: Path | None, **given: Any) -> None:
 @commands.command()
 @click.option("--matrices", is_flag=True, help="Give the matrices, with labelled freedoms.")
 @options.repeated(
-    "--state", read=options.assignments, metavar="NAME=VALUE", help="Where to take the Hessian."
+    "--state",
+    read=options.assignments,
+    metavar="NAME=VALUE",
+    help="A variable's value in the state at which the Hessian is taken.",
 )
 @options.model_and_output
 def show(**given: Any) -> None:

@@ -100,7 +100,9 @@ model_and_output = _together(
     json_flag,
 )
 
-at = repeated("--at", read=lists, metavar="NAME=VALUE", help="Solve for every state with this value.")
+at = repeated(
+    "--at", read=lists, metavar="NAME=VALUE", help="Report every state at which this quantity has this value."
+)
 watch = repeated(
     "--watch",
     read=lambda given: [name for text in given for name in _split(text)],
@@ -109,11 +111,24 @@ watch = repeated(
 )
 
 trace_table = _together(
-    click.option("--parameter", metavar="NAME", help="What varies. For a structure, load unless given."),
-    click.option("--range", nargs=2, metavar="LOW HIGH", help="Between which values it varies."),
-    click.option("--direction", metavar="up|down|both", help="Which way to set out."),
+    click.option(
+        "--parameter",
+        metavar="NAME",
+        help="The parameter to vary. For a structure it is load, unless you name another.",
+    ),
+    click.option(
+        "--range", nargs=2, metavar="LOW HIGH", help="The lowest and highest values of that parameter."
+    ),
+    click.option(
+        "--direction", metavar="up|down|both", help="Whether the parameter first rises, falls, or does both."
+    ),
     watch,
-    repeated("--bounds", read=lists, metavar="NAME=LOW,HIGH", help="End a branch where it leaves these."),
+    repeated(
+        "--bounds",
+        read=lists,
+        metavar="NAME=LOW,HIGH",
+        help="End a branch where this quantity leaves these limits.",
+    ),
     at,
     click.option("--stop-after", type=int, metavar="N", help="End a branch after this many critical points."),
     click.option("--depth", type=int, metavar="N", help="Generations of bifurcating branches to follow."),

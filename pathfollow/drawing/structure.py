@@ -1,10 +1,12 @@
 """Drawing a structure: its members and supports, at rest or deformed."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from pathfollow.arrays import Array
 from pathfollow.drawing.style import BLUE, GREY, ORANGE, PALE, VERMILION
@@ -77,17 +79,53 @@ def visible(sketch: Sketch, mode: Array) -> Array:
 
 def draw_shape(ax: Axes, sketch: Sketch, shape: Array, color: str = BLUE) -> None:
     """The deformed structure over its rest state."""
-    draw_members(ax, sketch, 0 * shape, PALE, 0.7)
-    draw_members(ax, sketch, shape, color)
+    _draw_moved(ax, sketch, 0 * shape, shape, color)
     draw_supports(ax, sketch, shape, 9)
 
 
 def draw_mode(ax: Axes, sketch: Sketch, mode: Array, base: Array | None = None) -> None:
     base = 0 * mode if base is None else base
     moved = base + visible(sketch, mode)
-    draw_members(ax, sketch, base, PALE, 0.7)
-    draw_members(ax, sketch, moved, VERMILION)
+    _draw_moved(ax, sketch, base, moved, VERMILION)
     draw_supports(ax, sketch, moved, 9)
+
+
+def _draw_moved(ax: Axes, sketch: Sketch, before: Array, after: Array, color: str) -> None:
+    """A shell is shaded, and coloured by how far each face has moved."""
+    if sketch.faces:
+        sizes = np.linalg.norm(after - before, axis=1)
+        shade_faces(
+            ax,
+            sketch,
+            after,
+            np.concatenate([sizes[each].mean(axis=1) for each in sketch.faces]) / (sizes.max() or 1),
+        )
+        sketch = replace(
+            sketch, lines={kind: pairs for kind, pairs in sketch.lines.items() if kind != "edges"}
+        )
+    draw_members(ax, sketch, before, PALE, 0.7)
+    draw_members(ax, sketch, after, color)
+
+
+def shade_faces(ax: Axes, sketch: Sketch, shape: Array, shares: Array) -> None:
+    """The far faces first, each lit from the upper left. `shares`, from 0 to 1, choose their colours."""
+    places, towards = sketch.vertices + shape, np.cross(*VIEW.T)
+    corners = np.concatenate([places[each[:, [0, 1, 2, -1]]] for each in sketch.faces])
+    normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    lamp = towards + VIEW @ [-0.5, 0.6]
+    light = 0.6 + 0.4 * np.abs(normals @ lamp) / (
+        np.linalg.norm(normals, axis=1) * np.linalg.norm(lamp) + 1e-300
+    )
+    colors, order = (
+        colormaps["viridis"](shares)[:, :3] * light[:, None],
+        np.argsort(corners.mean(axis=1) @ towards),
+    )
+    edges = colors[order] * (0.8 if len(order) < 2000 else 1)
+    ax.add_collection(
+        PolyCollection(
+            list(on_page(corners[order])), facecolors=colors[order], edgecolors=edges, linewidths=0.3
+        )
+    )
 
 
 def draw_members(ax: Axes, sketch: Sketch, shape: Array, color: str, weight: float = 1.0) -> None:

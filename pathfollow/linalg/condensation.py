@@ -38,7 +38,10 @@ class Condensation:
         )
 
     def condensed(self, values: Array) -> tuple[Array, Any, Any] | None:
-        """With the pairs' inverse, and how they follow the rest. None unless all are definite, and so add nothing to the inertia."""
+        """With the pairs' inverse, and how they follow the rest.
+
+        None unless every pair is positive definite, and so adds nothing to the inertia.
+        """
         a, b, d = values[self._own].T
         if not ((a > 0) & ((determinant := a * d - b * b) > DEFINITE * a * d)).all():
             return None

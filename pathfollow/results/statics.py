@@ -153,6 +153,8 @@ class Statics(Result):
     mesh: MeshSummary | None
     sketch: Sketch
     shape: Array
+    contour: Array | None = None
+    """The stress in each of the sketch's pieces."""
 
     analysis: ClassVar[str] = "static"
 

@@ -80,3 +80,7 @@ def test_a_closed_pipe_loses_no_result(tmp_path):
     assert b"Traceback" not in done.stderr
     saved = json.loads((tmp_path / "shallow-arch-results/trace.json").read_text(encoding="utf-8"))
     assert [point["id"] for point in saved["points"]] == ["LP1", "LP2"]
+
+
+def test_no_line_of_the_help_is_cut_off(command):
+    assert [line for line in command("--help").stdout.splitlines()[1:] if line.endswith("...")] == []

@@ -9,6 +9,9 @@ from PIL import Image
 
 import pathfollow as pf
 
+NO_WEBGL = """const real = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind) { return kind === "2d" ? real.call(this, kind) : null; };"""
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -18,7 +21,8 @@ def browser():
         pytest.skip("the page is tested in Chromium, and none is on the PATH")
     with playwright.sync_playwright() as driver:
         yield driver.chromium.launch(
-            executable_path=path, args=["--disable-background-networking", "--disable-quic"]
+            executable_path=path,
+            args=["--disable-background-networking", "--disable-quic", "--enable-unsafe-swiftshader"],
         )
 
 
@@ -26,10 +30,12 @@ def browser():
 def opened(browser, tmp_path):
     faults = []
 
-    def open_page(result, width=1280):
+    def open_page(result, width=1280, webgl=True):
         pf.save(result, tmp_path)
         page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
         page.on("pageerror", lambda error: faults.append(error))
+        if not webgl:
+            page.add_init_script(NO_WEBGL)
         page.goto((tmp_path / f"{result.analysis}.html").as_uri())
         return page
 
@@ -66,6 +72,59 @@ def test_the_axes_the_linear_answer_and_play(opened):
     assert len(pictures | {picture(page, "diagram")}) == 3
     page.click("#play")
     page.locator("#state", has_text="load = 2.5,").wait_for()
+
+
+@pytest.mark.parametrize("webgl", [True, False])
+def test_a_beam_is_read_from_the_keyboard_at_phone_width(opened, webgl):
+    """A cantilever 2 long under a load of 3: its stress is M/W, and its tip drops by P L³/3EI."""
+    beam = pf.Structure(
+        nodes={"=A": [0, 0], "B": [2, 0]},
+        sections={"s": {"E": 1.2e8, "shape": "rectangle", "b": 0.1, "h": 0.2}},
+        beams=[{"nodes": ["=A", "B"], "section": "s"}],
+        supports={"=A": "fixed"},
+        loads=[{"node": "B", "fy": -3}],
+    )
+    page = opened(pf.static(beam), 375, webgl)
+    assert page.evaluate("!!view.solid") == webgl
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    pictures = [picture(page)]
+    for key in ("ArrowLeft", "+", "n", "n"):
+        page.press("#view", key)
+        pictures.append(picture(page))
+    assert len(set(pictures)) == 5
+    assert page.inner_text("#picked") == "Node B: ux = 0, uy = -0.001"
+    page.select_option("#contour", "stress")
+    page.press("#view", "m")
+    assert "largest moment = -6" in page.inner_text("#picked")
+    assert page.evaluate("view.legend.largest") == pytest.approx(6 / (0.1 * 0.2**2 / 6), rel=0.02)
+    with page.expect_download() as saved:
+        page.press("#data", "Enter")
+    assert saved.value.path().read_text().splitlines()[1:] == ['"\'=A",0,0', '"B",0,-0.001']
+
+
+def test_a_shells_mode_is_shaded_picked_animated_and_saved(opened):
+    page = opened(pf.buckle(pf.load("plate", n=4), modes=1))
+    page.click(
+        "#view", position=dict(zip("xy", page.evaluate("view.onScreen(view.built.places, 12)"), strict=True))
+    )
+    assert page.inner_text("#picked").startswith("Node plate_2_2")
+    with page.expect_download() as saved:
+        page.click("#picture")
+    assert len(Image.open(saved.value.path()).convert("RGB").getcolors(10**6)) > 300
+    page.click("#animate")
+    page.wait_for_function("() => chosen.phase > 0.1")
+
+
+@pytest.mark.parametrize(
+    ("analysis", "name", "words"), [("trace", "mathieu", "PD1"), ("simulate", "bouncing-ball", "time =")]
+)
+def test_orbits_and_histories_are_explored_from_the_keyboard(opened, analysis, name, words):
+    page = opened(getattr(pf, analysis)(pf.load(name)))
+    pictures = {picture(page, "diagram")}
+    for key in ("ArrowDown", "ArrowRight", "Enter"):
+        page.press("#diagram", key)
+        pictures.add(picture(page, "diagram"))
+    assert (len(pictures) > 2, page.inner_text("#state").startswith(words)) == (True, True)
 
 
 def test_a_dome_turns(opened):

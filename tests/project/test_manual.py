@@ -1,12 +1,7 @@
-"""Every example in the README and the manual runs, page by page in an empty folder.
-
-A block whose first line is "# name.suffix", or "** name.inp", is saved as that file. A text block is part of what the
-block before it printed.
-"""
+"""Every example in the README and the manual runs, page by page in an empty folder."""
 
 import json
 import re
-import shlex
 from pathlib import Path
 
 import jsonschema
@@ -15,6 +10,7 @@ import tomli
 from matplotlib import pyplot
 
 import pathfollow as pf
+from docs.site.examples import run_examples
 from pathfollow.files.examples import SYSTEMS
 from pathfollow.files.schema import model_schema
 
@@ -24,26 +20,12 @@ SCHEMA = json.loads((ROOT / "docs/model.schema.json").read_text(encoding="utf-8"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_the_links_lead_somewhere(page, command, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    text, names, printed = page.read_text(encoding="utf-8"), {}, ""
-    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
-        if file := re.match(r"(?:#|\*\*) ([\w-]+\.\w+)\n", block):
-            Path(file[1]).write_text(block, encoding="utf-8")
-            if language == "toml":
-                assert pf.load(file[1]).kind
-                jsonschema.validate(tomli.loads(block), SCHEMA)
-        elif language == "python":
-            exec(compile(block, page.name, "exec"), names)
-            printed = capsys.readouterr().out
-        elif language == "sh":
-            for line in block.splitlines():
-                if "pathfollow " in line:  # .ci/run has the lines that make an environment
-                    done = command(*shlex.split(line.rpartition("pathfollow ")[2], comments=True))
-                    assert done.returncode == 0, done.stderr
-                    printed = done.stdout
-        else:
-            assert (language, block in printed) == ("text", True), printed
+def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    for file in run_examples(page, tmp_path):
+        if file.suffix == ".toml":
+            assert pf.load(file).kind
+            jsonschema.validate(tomli.loads(file.read_text(encoding="utf-8")), SCHEMA)
     pyplot.close("all")
     assert all((page.parent / link).exists() for link in re.findall(r"\]\((?!http)([^)#]+)", text))
 

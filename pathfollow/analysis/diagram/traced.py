@@ -14,7 +14,7 @@ from pathfollow.analysis.tracing.bars_on_path import bars_on_path
 from pathfollow.analysis.tracing.converged import converged_run
 from pathfollow.analysis.tracing.linear_estimate import linear_estimate
 from pathfollow.analysis.tracing.run import ContinuationRun
-from pathfollow.analysis.tracing.strength import strength
+from pathfollow.analysis.tracing.strength import strength, stress_contours
 from pathfollow.continuation.core.corrector import WorkCounters
 from pathfollow.models.model import Model
 from pathfollow.results.diagram import Diagram
@@ -38,13 +38,16 @@ def traced(
             extras["maxwell"] = builder.maxwell() or None
             limits, doubts = strength(found, builder.watch)
             extras |= limits
+    branches = builder.branches()
+    if not found.graph.interrupted:
+        branches[0] = replace(branches[0], contours=stress_contours(found, sketch, branches[0].shaped))
     mesh = outcome.summary(
         found.problem.mesh_summary(), first_only=settings.selective or bool(found.problem.history)
     )
     return found, Diagram(
         title=model.name,
         parameter=settings.parameter,
-        branches=builder.branches(),
+        branches=branches,
         points=points,
         marks=builder.all_marks(settings.at),
         dynamic=not (found.problem.conservative or sketch),

@@ -158,7 +158,8 @@ def read_box(model: Model, problem: Problem, given: Mapping[str, Any] | None = N
         if name not in table and name not in rates:
             raise InputError(
                 f"equilibria.box: say where to search for {name}, "
-                f"with box = {{ {name} = [low, high] }} or --box {name}=LOW,HIGH."
+                f"with equilibria.box = {{ {name} = [low, high] }} in the file. "
+                f"The equilibria command also takes --box {name}=LOW,HIGH."
             )
         table.setdefault(name, [-scale, scale])
     return np.array([_interval(model, table[name], f"equilibria.box.{name}") for name in problem.names])

@@ -11,8 +11,10 @@ from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.results.records.sketch import Sketch
 from pathfollow.results.records.strength import Collapse, FirstYield, Stress
 from pathfollow.structure.equilibrium.problem import StructureProblem
+from pathfollow.structure.output.contours import stress_contour
 from pathfollow.structure.output.forces import Equilibrium
 from pathfollow.structure.output.slender_walls import strength_warnings
 from pathfollow.structure.output.stresses import Stresses, yielded
@@ -97,3 +99,20 @@ def _reaching(
             )
             kink = high[1] < 1 + 100 * AT_YIELD and problem.history is not None
     return float(point[-1]), point, where
+
+
+def stress_contours(
+    found: ContinuationRun, sketch: Sketch | None, positions: list[int] | None
+) -> Array | None:
+    """At those positions of the first branch, for a structure with a yield stress."""
+    problem = found.problem
+    if not (
+        sketch and positions and isinstance(problem, StructureProblem) and problem.mesh.layout.has_strength
+    ):
+        return None
+    samples = found.graph.branches[0].samples
+    rows = [
+        stress_contour(Stresses(Equilibrium.nonlinear(problem, samples[position].point)), sketch)
+        for position in positions
+    ]
+    return None if rows[0] is None else np.array(rows)

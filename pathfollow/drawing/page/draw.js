@@ -1,4 +1,4 @@
-// Drawing on a canvas: charts, structures and fields. Text is only ever drawn, never parsed.
+// Drawing on a canvas: charts, orbits and fields. Text is only ever drawn, never parsed.
 "use strict";
 const BLUE = "#0072B2", VERMILION = "#D55E00", GREEN = "#009E73", INK = "#1A1A1A", PALE = "#C8C8C8";
 const short = value => String(Number(value.toPrecision(5)));
@@ -21,6 +21,8 @@ class Surface {
     [canvas.width, canvas.height] = [this.width * ratio, this.height * ratio];
     this.pen = canvas.getContext("2d");
     this.pen.scale(ratio, ratio);
+    this.pen.fillStyle = "white";
+    this.pen.fillRect(0, 0, this.width, this.height);
     Object.assign(this.pen, { font: "12px system-ui, sans-serif", lineCap: "round", lineJoin: "round" });
   }
 
@@ -76,30 +78,14 @@ function ticks(first, last, count) {
   return Array.from({ length: Math.floor(high / step) - start + 1 || 0 }, (_, n) => (start + n) * step);
 }
 
-// `layers` are [shape, colour, width]; `frame` holds the shapes that must fit.
-function drawStructure(surface, sketch, layers, frame, turn) {
-  const [ca, sa, ce, se] = [Math.cos(turn.azimuth), Math.sin(turn.azimuth), Math.cos(turn.elevation), Math.sin(turn.elevation)];
-  const project = shape => sketch.vertices.map((vertex, n) => {
-    const [x, y, z] = vertex.map((value, k) => value + (shape ? shape[n][k] : 0));
-    return z === undefined ? [x, y] : [x * ca + y * sa, (y * ca - x * sa) * se + z * ce];
-  });
-  const all = [null, ...frame].flatMap(project), [xs, ys] = [0, 1].map(k => extent(all.map(point => point[k])));
-  const scale = 0.84 * Math.min(surface.width / (xs[1] - xs[0]), surface.height / (ys[1] - ys[0]));
-  const thin = Math.min(1, Math.max(0.15, 25 / Math.sqrt(sketch.vertices.length)));
-  for (const [shape, color, width] of layers) {
-    const at = project(shape).map(([x, y]) => [
-      surface.width / 2 + scale * (x - (xs[0] + xs[1]) / 2), surface.height / 2 - scale * (y - (ys[0] + ys[1]) / 2),
-    ]);
-    for (const [kind, pairs] of Object.entries(sketch.lines)) {
-      const weight = { links: 1.5, beams: 1 }[kind] || 0.6;
-      surface.lines(pairs.map(pair => pair.map(n => at[n])), color, width * weight * thin, kind === "springs" ? [2, 4] : []);
-    }
-    if (color === PALE) continue;
-    for (const n of sketch.supported) {
-      const [x, y] = at[n], size = 9 * thin;
-      surface.lines([[[x, y], [x - 0.6 * size, y + size], [x + 0.6 * size, y + size], [x, y]]], "#777", 1.2);
-    }
-  }
+// One period of a cycle, with a dot that has gone the share `phase` of the way round.
+function drawOrbit(surface, orbit, watch, phase, discrete) {
+  const names = watch.length > 1 ? watch.slice(0, 2) : ["time", watch[0]];
+  const [xs, ys] = watch.length > 1 ? names.map(name => orbit.values[name]) : [orbit.time, orbit.values[watch[0]]];
+  const place = surface.chart(names[0], padded(extent(xs)), names[1], padded(extent(ys))), at = xs.map((x, n) => place(x, ys[n]));
+  surface.lines([at], VERMILION, 1.6, discrete ? [2, 5] : []);
+  if (discrete) for (const each of at) surface.dot(each, 3, "white");
+  return at[Math.max(orbit.time.findIndex(time => time >= phase * orbit.time.at(-1)), 0)];
 }
 
 // An energy or a field of rates over one or two variables, at a value of the parameter.

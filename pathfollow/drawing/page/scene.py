@@ -5,16 +5,20 @@ from typing import Any
 import numpy as np
 
 from pathfollow.arrays import Array, rounded
+from pathfollow.drawing.page.model import member_forces, model_of, yield_contour
 from pathfollow.drawing.paths import View
 from pathfollow.drawing.poses import diagram_of, poses_of
 from pathfollow.drawing.structure import magnification, visible
+from pathfollow.drawing.style import BLUE
 from pathfollow.results.comparison import Comparison
 from pathfollow.results.diagram import Diagram
+from pathfollow.results.history import History
 from pathfollow.results.records.paths import Branch, Point
 from pathfollow.results.records.sketch import Sketch
 from pathfollow.results.records.text import counted, figure
 from pathfollow.results.records.verdict import consequence
 from pathfollow.results.result import Result, plain
+from pathfollow.results.statics import Statics
 
 PIECES = 8  # rows of a curve to each step
 MOST_NUMBERS = 700_000  # in the modes, which keeps a large model's page under 20 MB
@@ -34,11 +38,13 @@ def scene_of(result: Result) -> dict[str, Any] | None:
         "pieces": PIECES,
     }
     if sketch:
-        scene["sketch"] = {
-            "vertices": rounded(sketch.vertices),
-            "lines": sketch.lines,
-            "supported": np.flatnonzero(sketch.held.any(axis=1)),
-        }
+        scene["sketch"] = model_of(sketch)
+    if isinstance(result, History):
+        return plain(scene | _history(result))
+    if isinstance(result, Statics):
+        scene |= {"stress": result.contour, "forces": member_forces(result)}
+    if diagram and sketch and diagram.collapse:
+        scene["yielding"] = yield_contour(sketch, diagram.collapse)
     if diagram:
         responses = (
             [result.linear, result.second_order] if isinstance(result, Comparison) else [diagram.linear]
@@ -54,7 +60,32 @@ def scene_of(result: Result) -> dict[str, Any] | None:
     scene["poses"] = [
         {"name": name, "shape": rounded(shape if true else visible(sketch, shape))} for name, shape in poses
     ]
-    return plain(scene | {"magnify": magnification(sketch, poses[0][1]) if true else 1})
+    return plain(scene | {"magnify": magnification(sketch, poses[0][1]) if true else 1, "modes": not true})
+
+
+def _history(history: History) -> dict[str, Any]:
+    """As one branch. A slow test is drawn as its rig would draw it, and a motion against time."""
+    columns = {"time": history.time, **history.ramp, **history.values}
+    rows, first = np.column_stack(list(columns.values())), 1 + len(history.ramp)
+    rows = rows[:: 1 + rows.size // MOST_NUMBERS]
+    branch = {
+        "id": 1,
+        "color": BLUE,
+        "rows": rows,
+        "stretches": [(0, len(rows) - 1, 0)],
+        "shaped": [],
+        "shapes": [],
+        "orbits": [],
+    }
+    slow = history.jumps is not None
+    return {
+        "names": list(columns),
+        "axes": [first, 1] if slow else [0, first],
+        "beside": [0, first] if slow or len(history.values) < 2 else [first, first + 1],
+        "branches": [branch],
+        "pieces": 1,
+        "history": True,
+    }
 
 
 def _paths(diagram: Diagram) -> dict[str, Any]:
@@ -72,6 +103,12 @@ def _paths(diagram: Diagram) -> dict[str, Any]:
             "stretches": branch.stretches(),
             "shaped": branch.shaped or [],
             "shapes": [] if branch.shapes is None else branch.shapes,
+            "contours": branch.contours,
+            "orbits": [
+                *(each.orbit for each in diagram.points if each.orbit and each.branch == branch.id),
+                *(each.orbit for each in diagram.marks if each.orbit and each.branch == branch.id),
+                *filter(None, [branch.orbit]),
+            ],
         }
         for branch in diagram.branches
     ]
@@ -89,6 +126,9 @@ def _paths(diagram: Diagram) -> dict[str, Any]:
         "branches": branches,
         "points": points,
         "scenery": diagram.scenery,
+        "beside": [1, min(2, len(names) - 1)],
+        "watch": diagram.watch,
+        "discrete": diagram.discrete,
         "magnify": magnification(sketch, shapes)
         if sketch and shapes is not None and len(branches) == 1
         else 1,
@@ -113,4 +153,5 @@ def _point(diagram: Diagram, point: Point, names: list[str]) -> dict[str, Any]:
         "row": [known.get(f"{name}.max", known[name]) for name in names],
         "branch": point.branch - 1,
         "along": position * PIECES,
+        "orbit": point.orbit,
     }

@@ -98,6 +98,8 @@ class Branch:
     iterates: dict[str, Array] | None = None
     """For a map's cycles: at each position, a row of the quantity's values round the cycle."""
     energy: Array | None = None
+    contours: Array | None = None
+    """With a yield stress, at the positions `shaped`: the stress in each of the sketch's pieces."""
     states: Array | None = field(default=None, metadata=UNSAVED, repr=False)
 
     def shape_at(self, position: float) -> Array:

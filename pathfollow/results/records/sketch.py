@@ -24,6 +24,19 @@ class Symbol:
 
 
 @dataclass(frozen=True, eq=False)
+class BeamSections:
+    """For each of a sketch's beam lines: its `member`, its local z at rest, and which of the `plates` it has, or −1.
+
+    Each of those is a section, as convex polygons of (y, z). In the plane, y is the depth.
+    """
+
+    member: Array
+    across: Array
+    section: Array
+    plates: list[list[Array]]
+
+
+@dataclass(frozen=True, eq=False)
 class Sketch:
     """The first `vertices` are the named nodes. A *shape* is a displacement for every vertex.
 
@@ -47,6 +60,12 @@ class Sketch:
     faces: list[Array] = field(default_factory=list)
     """The vertices of the triangular shells, and of the quadrilateral ones."""
     symbols: list[Symbol] = field(default_factory=list)
+    sections: BeamSections | None = None
+
+    @property
+    def pieces(self) -> list[Array]:
+        """The vertices of each line, kind by kind, and then of each face. A contour has a value for each, in this order."""
+        return [*(pairs for kind, pairs in self.lines.items() if kind not in ("fins", "edges")), *self.faces]
 
     @property
     def material(self) -> int:

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pathfollow.arrays import Array, Indices
-from pathfollow.results.records.sketch import Sketch
+from pathfollow.arrays import Array, Indices, rounded
+from pathfollow.results.records.sketch import BeamSections, Sketch
 from pathfollow.structure.equilibrium.annotations import annotations
+from pathfollow.structure.input.outlines import plates_of
 from pathfollow.structure.input.tables import DISPLACEMENTS
 from pathfollow.structure.mesh.configuration import Configuration, section_axes
+from pathfollow.structure.parts.beams import axes_at_rest
 from pathfollow.structure.parts.part import Symbols
 
 DRAWN_PIECES = 240  # beam elements are subdivided until there are about this many lines
@@ -71,6 +73,23 @@ class Drawing:
         ahead, behind, span = (configuration or self.rest).nearby(direction)
         return (self.shape(ahead) - self.shape(behind)) / span
 
+    @cached_property
+    def beam_lines(self) -> tuple[Indices, Array]:
+        """The element that each of the sketch's beam lines lies in, and the share of it at the line's middle."""
+        count = len(self.rest.mesh.member)
+        pieces = len(self._inside[0]) // max(count, 1) + 1
+        return np.repeat(np.arange(count), pieces), np.tile((np.arange(pieces) + 0.5) / pieces, count)
+
+    def _sections(self) -> BeamSections:
+        mesh, (elements, shares) = self.rest.mesh, self.beam_lines
+        plates, which = plates_of(mesh.beam_constants(mesh.layout.numbers.at()), mesh.dimension)
+        across = np.empty((0, 3))
+        if mesh.dimension == 3:
+            across = rounded(
+                axes_at_rest(self.rest.mesh_data.properties[mesh.beam_block.index][elements], shares, 3)[:, 2]
+            )
+        return BeamSections(mesh.member[elements], across, which[elements], plates)
+
     def sketch(self) -> Sketch:
         mesh, mesh_data = self.rest.mesh, self.rest.mesh_data
         layout, count, fins = mesh.layout, len(mesh.member), len(self._fins[0])
@@ -101,4 +120,5 @@ class Drawing:
             faces=layout.faces,
             coils=np.array(symbols.coils, dtype=int),
             symbols=[*symbols.others, *annotations(self.rest, symbols.geometry)],
+            sections=self._sections() if count else None,
         )

@@ -15,6 +15,7 @@ from pathfollow.structure.input.sections import FILLET_AREA, FILLET_CENTROID, SH
 NAMES = list(SHAPES)
 _PAIR = np.array([-1, 1]) / 12**0.5  # Gauss's two points in a unit strip, which keep its second moment
 CORE = 0.04  # of a web's depth
+ROUND = np.arange(10) * np.pi / 5  # the corners with which a circle is drawn
 Sizes = Mapping[str, Array]
 
 
@@ -201,3 +202,34 @@ def _corners(shape: str, s: Sizes) -> tuple[Array, Array]:
     angles, r = np.radians([0, 22.5, 45, 67.5, 90]), s["r"] * (shape == "box")
     y, z = b / 2 - r * (1 - np.cos(angles)), h / 2 - r * (1 - np.sin(angles))
     return np.hstack([y, -y, y, -y]), np.hstack([z, z, -z, -z])
+
+
+def plates_of(constants: Sizes, dimension: int) -> tuple[list[list[Array]], Array]:
+    """For drawing: each distinct section as convex polygons of (y, z), and which one each row has; −1 if it has no shape."""
+    keys = ("shape", "b", "h", "tf", "tw", "d")
+    rows, which = np.unique(np.column_stack([constants[key] for key in keys]), axis=0, return_inverse=True)
+    sections = []
+    for number, b, h, tf, tw, d in rows.tolist():
+        shape = NAMES[round(number) - 1] if number else ""
+        top, web = (-b / 2, b / 2, h / 2 - tf, h / 2), (-tw / 2, tw / 2, -h / 2, h / 2)
+        bottom = (-b / 2, b / 2, -h / 2, tf - h / 2)
+        boxes = {
+            "I": [top, bottom, web],
+            "tee": [top, web],
+            "channel": [top, bottom, (-b / 2, tw - b / 2, -h / 2, h / 2)],
+        }
+        polygons = [
+            np.array([[y0, z0], [y1, z0], [y1, z1], [y0, z1]])
+            for y0, y1, z0, z1 in boxes.get(shape, [(-b / 2, b / 2, -h / 2, h / 2)])
+        ]
+        if shape in ("circle", "tube"):
+            polygons = [d / 2 * np.column_stack([np.cos(ROUND), np.sin(ROUND)])]
+        elif shape in ("tee", "channel"):
+            centre = np.average(
+                [each.mean(axis=0) for each in polygons],
+                axis=0,
+                weights=[np.ptp(each, axis=0).prod() for each in polygons],
+            )
+            polygons = [each - centre for each in polygons]
+        sections.append([each if dimension == 3 else each[:, ::-1] for each in polygons if shape])
+    return sections, np.where(rows[which.ravel(), 0] > 0, which.ravel(), -1)
