@@ -14,7 +14,7 @@ COMMANDS = {
             f"column-{each}"
             for each in ("cantilever", "clamped", "on-a-joint", "own-weight", "pinned", "propped", "tapered")
         ),
-        *("channel-column", "laminated-plate", "plate", "stepped-column"),
+        *("channel-column", "heated-rail", "laminated-plate", "plate", "stepped-column"),
     ),
     "static": ("four-bar-truss", "pitched-roof-shed", "rafter", "two-span-beam"),
     "equilibria": ("duffing", "oscillator", "pendulum"),

@@ -61,8 +61,12 @@ def _paths(diagram: Diagram) -> Figure:
     for view, ax in zip(views, axes, strict=True):
         view.draw(ax)
     views[0].legend(axes[0])
-    for ax, (name, shape) in zip(panels(sides[-1], len(shapes), 1), shapes.items(), strict=True):
+    for ax, (name, (shape, mode)) in zip(panels(sides[-1], len(shapes), 1), shapes.items(), strict=True):
         assert diagram.sketch
+        if mode is not None:
+            draw_mode(ax, diagram.sketch, mode, shape)
+            caption(ax, f"{name}: its mode")
+            continue
         factor = magnification(diagram.sketch, shape)
         draw_shape(ax, diagram.sketch, factor * shape)
         caption(ax, name + (f"  (×{factor:g})" if factor > 1 else ""))
@@ -71,28 +75,35 @@ def _paths(diagram: Diagram) -> Figure:
     return figure
 
 
-def _shapes(diagram: Diagram) -> dict[str, Array]:
-    """The first critical states, then where the first branch of each kind ends."""
-    name = diagram.parameter
+def _shapes(diagram: Diagram) -> dict[str, tuple[Array, Array | None]]:
+    """The first critical states, then where the first branch of each kind ends. A bifurcation has its mode too."""
     first_of = {
         branch.origin: branch
         for branch in reversed(diagram.branches)
         if diagram.sketch and branch.shapes is not None
     }
+
+    def load(value: float) -> str:
+        return f"{diagram.parameter} {number(value, 4)}"
+
+    critical = {(point.branch, load(point.parameter)) for point in diagram.points}
     ends = {
-        f"{f'Branch from {origin}' if origin else 'End'}, {name} {number(branch.parameter[-1], 4)}": branch.shape_at(
-            np.inf
+        f"{f'Branch from {origin}' if origin else 'End'}, {load(branch.parameter[-1])}": (
+            branch.shape_at(np.inf),
+            None,
         )
         for origin, branch in sorted(first_of.items(), key=lambda item: item[1].id)
-        if origin or len(first_of) == 1
+        if (origin or len(first_of) == 1) and (branch.id, load(branch.parameter[-1])) not in critical
     }
     points = {
-        f"{p.id}, {name} {number(p.parameter, 4)}": p.shape
-        for p in diagram.points[: max(MOST_SHAPES - len(ends), 2)]
+        f"{point.id}, {load(point.parameter)}": (
+            point.shape,
+            point.mode_shapes[0] if point.type == "bifurcation" and point.mode_shapes else None,
+        )
+        for point in diagram.points[: max(MOST_SHAPES - len(ends), 2)]
     }
-    return {
-        text: shape for text, shape in list({**points, **ends}.items())[:MOST_SHAPES] if shape is not None
-    }
+    chosen = list({**points, **ends}.items())[:MOST_SHAPES]
+    return {text: (shape, mode) for text, (shape, mode) in chosen if shape is not None}
 
 
 def _modes(diagram: Diagram) -> Figure | None:

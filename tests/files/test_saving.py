@@ -58,10 +58,11 @@ def is_within(old, new):
     return len(old) == len(new) and all(map(is_within, old, new)) if isinstance(old, list) else old == new
 
 
-@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.json")), ids=lambda path: path.stem)
-def test_a_result_of_format_1_opens_whole_and_is_redrawn(path, tmp_path):
-    assert is_within(json.loads(path.read_text(encoding="utf-8")), pf.load_result(path).to_dict())
-    assert tmp_path / f"{path.stem}.html" in pf.report(path, tmp_path)
+@pytest.mark.parametrize("path", sorted(RELEASED.parent.glob("format-1*/*.json")), ids=lambda path: path.stem)
+def test_a_released_result_opens_whole_and_is_redrawn(path, tmp_path):
+    saved = json.loads(path.read_text(encoding="utf-8"))
+    assert is_within(saved, pf.load_result(path).to_dict())
+    assert tmp_path / f"{saved['analysis']}.html" in pf.report(path, tmp_path)
 
 
 def test_a_model_of_format_1_gives_the_closed_form():
