@@ -120,7 +120,8 @@ class View:
         )
 
     def curve(self, branch: Branch, first: int = 0, last: int | None = None, extreme: str = "") -> Array:
-        return branch.curve(first, last)[:, self.columns(branch, self.names, extreme)]
+        last = branch.framed() if last is None else min(last, branch.framed())
+        return branch.curve(min(first, last), last)[:, self.columns(branch, self.names, extreme)]
 
     def columns(self, branch: Branch, names: Sequence[str], extreme: str = "") -> list[int]:
         """Of its curve. An orbit gives each quantity's `extreme`, ".min" or ".max"."""

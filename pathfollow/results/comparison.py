@@ -94,5 +94,5 @@ def verdict(linear: float | None, critical: Point | None, diagram: Diagram) -> s
         return f"linear buckling is unsafe here: it finds no buckling load.\n{loss} {consequence(critical)}".strip()
     excess = (linear - path.parameter[0]) / (critical.parameter - path.parameter[0]) - 1
     judgement = "is right" if abs(excess) < AGREE else "is unsafe" if excess > 0 else "is on the safe side"
-    detail = f"{loss} {against_linear(linear, critical.parameter)}\n{consequence(critical)}"
+    detail = f"{loss} {against_linear(linear, critical.parameter)}\n{consequence(critical)} {diagram._interaction()}"
     return f"linear buckling {judgement} here.\n{detail}".strip()

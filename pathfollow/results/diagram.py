@@ -28,7 +28,14 @@ from pathfollow.results.records.paths import (
 from pathfollow.results.records.sketch import MeshSummary, Sketch
 from pathfollow.results.records.strength import Collapse, FirstYield
 from pathfollow.results.records.text import ROUND_OFF, Table, counted, figure, series, unless_round_off
-from pathfollow.results.records.verdict import against_linear, consequence, event, softening, straining
+from pathfollow.results.records.verdict import (
+    against_linear,
+    consequence,
+    event,
+    interaction,
+    softening,
+    straining,
+)
 from pathfollow.results.result import Result
 from pathfollow.results.strength_verdict import strength_verdict
 
@@ -37,6 +44,9 @@ if TYPE_CHECKING:
     from networkx import MultiGraph
 
 NOISE = 1e-9  # of a quantity's extent: a value at a critical point is known no better
+INTERACTING = (
+    0.2  # of the way to a stable buckle: a critical point this close beyond it may undo that stability
+)
 MOST_NAMED = 2  # quantities, in a sentence
 MOST_CHANGES = 20  # in the summary
 
@@ -208,7 +218,8 @@ class Diagram(Result):
         """The values, with what may be round-off marked."""
         moved = 0 if shape is None else abs(shape).max()
         extents = {
-            name: max(abs(branch.values[name]).max() for branch in self.branches) for name in self.watch
+            name: max(abs(branch.values[name][: branch.framed() + 1]).max() for branch in self.branches)
+            for name in self.watch
         }
         greatest = {name: values.get(f"{name}.max", values[name]) for name in self.watch}
         return [unless_round_off(greatest[name], NOISE * max(extents[name], moved)) for name in self.watch]
@@ -354,13 +365,31 @@ class Diagram(Result):
                     f"While it stays elastic it is {stable}.",
                 ]
             return [f"{self.title}: {subject}{stable}.", *[linear] * (self.linear_buckling is not None)]
-        lines = [f"{self.title}: {subject}stable {self._limits(paths)}.", consequence(first)]
+        lines = [
+            f"{self.title}: {subject}stable {self._limits(paths)}.",
+            consequence(first),
+            self._interaction(),
+        ]
         if self.linear_buckling is not None:
             lines.append(against_linear(self.linear_buckling, first.parameter))
         lines.append(straining(first))
         if self.sway_doubled:
             lines.append(f"It softens long before: {softening(self.sway_doubled, name)}.")
         return [line for line in lines if line]
+
+    def _interaction(self) -> str:
+        first = self.critical
+        if not first or first.character != "stable-symmetric":
+            return ""
+        buckled = [branch for branch in self.branches if branch.origin == first.id]
+        later = (
+            self._losses(buckled)
+            if buckled
+            else [each for each in self.points if each.branch == first.branch]
+        )
+        reach = INTERACTING * abs(first.parameter - self.branches[0].parameter[0])
+        near = [each for each in later if each is not first and abs(each.parameter - first.parameter) < reach]
+        return interaction(first, near[0], self.parameter, bool(buckled)) if near else ""
 
     def _collapses(self, point: Point) -> bool:
         branch = self.branches[point.branch - 1]
@@ -381,7 +410,7 @@ class Diagram(Result):
                 terms = f"{f' {a} xi' if point.koiter.a else ''} {b} xi^2"
                 notes.append(
                     f"{point.id}: on the branch, {name} = {figure(point.parameter)} (1{terms}), "
-                    f"where xi is the buckle in {point.koiter.measure}."
+                    f"where xi is how far {point.koiter.measure} has moved off the first path."
                 )
             if point.cone:
                 doubt = any(
@@ -528,7 +557,7 @@ class Locus(Diagram):
         rows = np.vstack([branch.curve() for branch in self.branches])[:, :2]
         rows[abs(rows) < ROUND_OFF * abs(rows).max(axis=0)] = 0
         second, first = (f"{figure(column.min(), 4)} to {figure(column.max(), 4)}" for column in rows.T)
-        own = f"{self.followed} runs over {self.watch[0]} {first}, as {self.parameter} runs over {second}."
+        own = f"{self.followed} lies within {self.watch[0]} {first}, and {self.parameter} {second}."
         others = [other._verdict()[0].removeprefix(f"{self.title}: ") for other in self.others or ()]
         return [f"{self.title}: {own}", *others]
 

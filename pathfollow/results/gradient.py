@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from pathfollow.results.records.paths import Point, Work
 from pathfollow.results.records.sketch import MeshSummary
-from pathfollow.results.records.text import Table, figure, series
+from pathfollow.results.records.text import ROUND_OFF, Table, figure, series
 from pathfollow.results.result import Result
 
 
@@ -47,33 +47,46 @@ class Gradient(Result):
 
     def _ranked(self) -> dict[str, float]:
         """The change of the load that a rise of 1 % in the size of each parameter makes, the largest first."""
-        slopes = {
-            name: self.one_sided[name][self.values[name] > 0] if x is None else x
-            for name, x in self.gradient.items()
+        changes = {
+            name: self._slope(name, rising=self.values[name] > 0) * self.values[name] / 100
+            for name in self.gradient
             if name not in self.imperfections
         }
-        changes = {name: slope * self.values[name] / 100 for name, slope in slopes.items()}
-        return dict(sorted(changes.items(), key=lambda item: -abs(item[1])))
+        return dict(sorted(changes.items(), key=lambda item: -max(abs(item[1]), abs(self._less(item[0])))))
+
+    def _less(self, name: str) -> float:
+        """The change that a fall of 1 % makes."""
+        return -self._slope(name, rising=self.values[name] < 0) * self.values[name] / 100
+
+    def _slope(self, name: str, rising: bool) -> float:
+        slope = self.gradient[name]
+        if slope is not None:
+            return slope
+        sides = self.one_sided[name]
+        return sides[rising] if abs(sides[rising]) > ROUND_OFF * max(map(abs, sides)) else 0.0
 
     def _summary(self) -> list[str]:
         point, ranked = self.critical, self._ranked()
         lines = [
             f"{self.title}: stability is first lost at {self.parameter} {figure(point.parameter)} ({point.type} point)."
         ]
-        for name, change in list(ranked.items())[:1] if any(ranked.values()) else ():
-            lines.append(
-                f"It depends most on {name}: "
-                f"1 % more of that {'raises' if change > 0 else 'lowers'} it by {figure(abs(change), 4)}."
-            )
+        for name, more in list(ranked.items())[:1]:
+            way, change = ("less", self._less(name)) if abs(self._less(name)) > abs(more) else ("more", more)
+            if change:
+                lines.append(
+                    f"It depends most on {name}: "
+                    f"1 % {way} of that {'raises' if change > 0 else 'lowers'} it by {figure(abs(change), 4)}."
+                )
         notes = []
         if point.multiplicity > 1:
             notes.append(
                 f"{point.multiplicity} modes are critical at once, "
-                "so the derivative depends on the direction of a change that parts them."
+                "so the derivative depends on the direction of a change that separates their loads."
             )
             notes += [
-                f"By {name} it is {figure(down, 5)} downward, and {figure(up, 5)} upward."
-                for name, (down, up) in self.one_sided.items()
+                f"By {name} it is {figure(self._slope(name, False), 5)} downward, "
+                f"and {figure(self._slope(name, True), 5)} upward."
+                for name in self.one_sided
             ]
         if self.imperfections:
             notes.append(

@@ -82,7 +82,7 @@ class History(Result):
         if self.jumps is not None:
             return self._slow_summary(self.jumps)
         ramps = "".join(
-            f", with {name} ramped from {figure(x[0])} to {figure(x[-1])}"
+            f", with {name} ramped from {' to '.join(figure(level, 4) for level in _turns(x))}"
             for name, x in self.ramp.items()
             if np.ptp(x)
         ) or "".join(
@@ -140,3 +140,9 @@ class History(Result):
                 ["jump", *self.ramp, *(f"{name} after" for name in self.values), "energy released"], rows
             )
         return tables
+
+
+def _turns(levels: Array) -> Array:
+    """The first and last values, and those between at which the ramp turns back."""
+    moving = levels[np.append(True, np.diff(levels) != 0)]
+    return moving[np.concatenate([[True], np.diff(np.sign(np.diff(moving))) != 0, [True]])]

@@ -108,6 +108,8 @@ class Sensitivity(Result):
                 f"It buckles stably at {name} {figure(self.perfect_load, 5)}. "
                 "An imperfect one bends from the start, and fast near that load."
             )
+        if doubt := self.perfect._interaction():
+            lines.append(f"{doubt} Only one shape is tried here: sweep --random tries mixtures of modes.")
         if self.exponent:
             lines.append(f"For a small imperfection the loss grows {LAWS[self.exponent]}.")
         if self.worst and self.worst.collapse:
@@ -118,8 +120,8 @@ class Sensitivity(Result):
                 if round(weight, 2)
             ]
             lines.append(
-                f"The most sensitive shape found is {series(shares, 10)}; "
-                f"with the same root mean square it gives {figure(self.worst.collapse, 5)}."
+                f"The most sensitive shape found is {series(shares, 10)}. At the same size, it collapses at {name} "
+                f"{figure(self.worst.collapse, 5)}, which is {figure(100 * (1 - self.worst.collapse / load), 2)} % below the perfect load."
             )
         return ["\n".join(lines), self._tables()["loads"].text()]
 

@@ -203,7 +203,11 @@ class Statics(Result):
         lines = with_bars(lines, self.title, "load", bar, governs, self.unchecked_bars)
         if governs:
             lines[0] = lines[0].replace(": the bar", ": NOT SAFE. The bar", 1)
-        tables = [f"{name.capitalize()}:\n{table.text()}" for name, table in self._tables().items()]
+        headings = {"members": "Members, in their local axes"}
+        tables = [
+            f"{headings.get(name, name.capitalize())}:\n{table.text()}"
+            for name, table in self._tables().items()
+        ]
         return ["\n".join(lines), *tables, str(self.mesh or "")]
 
     def _tables(self) -> dict[str, Table]:

@@ -53,7 +53,7 @@ class CycleExplorer:
         elif settings.settle or settings.cycles:
             found = self._attractor(self._origin, SETTLING if settings.settle else 3 * SEARCHING)
             self._own = found if isinstance(found, Start) else None
-            if settings.settle and found:  # the equilibria are sought from there
+            if settings.settle and found and not self._wanders(found):  # the equilibria are sought from there
                 centre = (
                     found.state if isinstance(found, Rest) else found.cycles.moments(found.sample.point)[0]
                 )
@@ -81,6 +81,15 @@ class CycleExplorer:
                 if margins.min() > ATTRACTS and (start.cycles.count > 1 or not flow.discrete):
                     return start
         return last
+
+    def _wanders(self, found: Start | Rest) -> bool:
+        """The mean of a chaotic motion is no better a guess of an equilibrium than the owner's own start."""
+        return (
+            isinstance(found, Rest)
+            and not found.settled
+            and len(self.flow.names) <= MOST_VARIABLES
+            and not self._rests(np.append(found.state, self._origin[-1]), False)
+        )
 
     def _rests(self, point: Array, backwards: bool) -> bool:
         """A motion is slow beside an unstable equilibrium too."""

@@ -61,7 +61,7 @@ class SlowTest:
         problem, self._width = self.problem, float(np.ptp(levels)) or 1.0
         if not problem.conservative:
             raise InputError(
-                "this model has no energy, since its forces have no potential. Leave --quasi-static out."
+                "this model has no energy, which a slow test needs. Leave --quasi-static out, and give a long --time."
             )
         way = next((np.sign(b - a) for a, b in pairwise(levels) if a != b), 1)
         start = problem.starts(self._corrector, self._width, [int(way)])[0]

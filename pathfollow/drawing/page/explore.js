@@ -25,7 +25,7 @@ function interpolated(kept) {
 }
 
 function drawPaths(surface, [x, y]) {
-  const rows = scene.branches.flatMap(branch => branch.rows.concat(branch.lows || []));
+  const rows = scene.branches.flatMap(branch => [branch.rows, branch.lows || []].flatMap(all => all.slice(0, branch.framed)));
   const across = padded(extent(rows.map(row => row[x])));
   if (view && across[1] < -0.3 * across[0]) across.reverse();
   const map = surface.chart(scene.names[x], across, scene.names[y], padded(extent(rows.map(row => row[y]))));

@@ -100,6 +100,7 @@ def _paths(diagram: Diagram) -> dict[str, Any]:
             "color": view.colors[branch.origin],
             "rows": rows(branch, ".max"),
             "lows": rows(branch, ".min") if branch.periodic else None,
+            "framed": PIECES * branch.framed() + 1,
             "stretches": branch.stretches(),
             "shaped": branch.shaped or [],
             "shapes": [] if branch.shapes is None else branch.shapes,

@@ -37,6 +37,8 @@ PREFIXES = {
 """Each type of point, and how its ids begin."""
 
 
+RUNAWAY = 3  # times its size at its last critical point: a branch that runs off to infinity is drawn so far
+LEVELLED = 0.1  # with no such size, until its parameter is within this share of its limit
 UNSAVED = {"unsaved": True}  # marks a field that is in Python alone, and not in the JSON
 
 
@@ -115,6 +117,19 @@ class Branch:
         return [
             (first, last, int(self.unstable[first + (first in critical)])) for first, last in pairwise(cuts)
         ]
+
+    def framed(self) -> int:
+        """The last position that a figure's frame must hold. A run off to infinity would dwarf all the rest."""
+        last = len(self.parameter) - 1
+        if self.end != "unbounded":
+            return last
+        sizes = np.abs(np.column_stack(list(self.values.values()))).max(axis=1)
+        critical = max((position for position, _ in self.points), default=0)
+        if critical and (usual := sizes[: critical + 1].max()):
+            within = sizes <= RUNAWAY * usual
+        else:
+            within = np.abs(self.parameter - self.parameter[-1]) >= LEVELLED * np.ptp(self.parameter)
+        return min(max(critical + 1, int(np.flatnonzero(within)[-1])), last)
 
     def curve(self, first: int = 0, last: int | None = None, pieces: int = 12) -> Array:
         """Rows of (parameter, *values) along the cubics between two positions, `pieces` to a step."""

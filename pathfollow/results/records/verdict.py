@@ -10,8 +10,7 @@ UNDAMPED = (
 )
 
 _CONSEQUENCES: dict[Character | None, str] = {
-    "stable-symmetric": "It still carries load after buckling. "
-    "Imperfections round the path off, and cause no collapse near this load.",
+    "stable-symmetric": "It still carries load after buckling, and imperfections round the path off.",
     "unstable-symmetric": "It sheds load as it buckles, and imperfections will lower the load that it can reach.",
     "asymmetric": "It sheds load as it buckles to one side, and imperfections of that sign will lower the load sharply.",
     "degenerate": "The cubic and quartic coefficients vanish, so they cannot tell what follows: read the branches.",
@@ -63,6 +62,17 @@ def consequence(point: Point) -> str:
     if point.type == "hopf" and point.character and point.lyapunov is None:
         return "More than one pair of eigenvalues is critical, so no one Lyapunov coefficient tells what follows."
     return (_OSCILLATIONS if point.type == "hopf" else _CONSEQUENCES).get(point.character, "")
+
+
+def interaction(first: Point, second: Point, parameter: str, on_branch: bool) -> str:
+    """A stable buckle is no safeguard if a second critical point lies just beyond it."""
+    place = f"{parameter} {figure(second.parameter, 5)} ({second.id})"
+    fact = (
+        f"the buckled path is stable only as far as {place}"
+        if on_branch
+        else f"another mode is critical at {place}"
+    )
+    return f"But {fact}, so imperfections may cause collapse before {parameter} {figure(first.parameter, 5)}."
 
 
 def softening(sway: Sway, parameter: str) -> str:
