@@ -71,6 +71,7 @@ class Reading:
     `tables_for` gives the tables that suit a purpose, with their own reading; None if these do.
     `usual_range` is the range that the other program takes where none is given, with the words that say so.
     `fixed` says, of each parameter that was read as a constant, why.
+    `only_simulated` says why the file's equilibria are not what it asks for, if they are not.
     """
 
     warnings: tuple[str, ...] = ()
@@ -78,6 +79,7 @@ class Reading:
     caseless: bool = False
     usual_range: tuple[list[float], str] | None = None
     fixed: dict[str, str] = field(default_factory=dict)
+    only_simulated: str = ""
     tables_for: Callable[[Purpose], dict[str, Any] | None] | None = None
     requests: Callable[[], list[Request]] | None = None
 

@@ -121,7 +121,7 @@ class Sensitivity(Result):
             ]
             lines.append(
                 f"The most sensitive shape found is {series(shares, 10)}. At the same size, it collapses at {name} "
-                f"{figure(self.worst.collapse, 5)}, which is {figure(100 * (1 - self.worst.collapse / load), 2)} % below the perfect load."
+                f"{figure(self.worst.collapse, 5)}, a loss of {figure(100 * (1 - self.worst.collapse / load), 2)} %."
             )
         return ["\n".join(lines), self._tables()["loads"].text()]
 

@@ -60,6 +60,8 @@ def public_analysis(analyse: Analysis) -> Analysis:
             purposes: dict[str, Any] = {"buckle": "buckling", "static": theory}
             model = model._for(purposes.get(analyse.__name__, "path"))
         with analysing(model):
+            if model._reading.only_simulated and analyse.__name__ not in ("simulate", "show"):
+                raise InputError(model._reading.only_simulated)
             given = {key: model._respelt(x) if key in NAMING else x for key, x in settings.items()}
             result = analyse(model, **given)
             return replace(result, warnings=list(dict.fromkeys([*model._input_warnings, *result.warnings])))

@@ -37,12 +37,18 @@ def read_ode(path: Path, named_set: str | None = None) -> tuple[dict[str, Any], 
         raise InputError("it has no differential equation. Add one, such as x'=-x.")
     model = _Model(file, path.parent)
     unranged = not {"parmin", "parmax"} & file.options.keys()
+    posed = f"{file.boundary}: it poses a boundary-value problem (bndry), which is not solved" * bool(
+        file.boundary
+    )
+    if posed:
+        file.warnings.append(f"{posed}. Those conditions are left out, as they are when XPPAUT integrates.")
     reading = Reading(
         tuple(file.warnings),
         (f"Its sets are {', '.join(file.sets)}. Choose one with --set NAME.",) * bool(file.sets),
         caseless=True,
         usual_range=([0.0, 2.0], NO_RANGE) if unranged else None,
         fixed=model.fixed,
+        only_simulated=posed and f"{posed}. Use simulate, or remove those lines to study the equilibria.",
     )
     return model.tables, reading
 

@@ -54,6 +54,7 @@ class Statements:
         self.options: dict[str, str] = {}
         self.free, self.warnings = list[str](), list[str]()
         self.discrete = False
+        self.boundary = ""  # the place of the first boundary condition that is not periodic
 
     def read(self, line: Line) -> bool:
         """False at the end."""
@@ -118,13 +119,8 @@ class Statements:
         elif word.startswith("se") and (chosen := _NAMED_SET.match(rest)):
             self.sets[chosen[1]] = Source(chosen[2], place)
         elif word[0] == "b" and word.isalpha():
-            if not _PERIODIC.fullmatch("".join(rest.split())) and not any(
-                "bndry" in text for text in self.warnings
-            ):
-                self.warnings.append(
-                    f"{place}: the boundary conditions (bndry) are left out, as they are when XPPAUT integrates. "
-                    "No boundary-value problem is solved."
-                )
+            if not _PERIODIC.fullmatch("".join(rest.split())):
+                self.boundary = self.boundary or place
         elif word.startswith("ex"):
             raise InputError(
                 "export, which takes the rates from compiled code, is not supported. Write them as formulas."

@@ -84,3 +84,12 @@ def test_a_formula_as_a_value_is_read_as_xppaut_reads_it_with_a_warning(ode_file
 
 def test_conditions_that_only_close_an_orbit_are_no_boundary_value_problem(ode_file):
     assert ode_file("x'=-x\nb x-x'\n").equations == {"x": "-x"}
+
+
+def test_a_boundary_value_problem_is_integrated_but_not_traced(ode_file):
+    model = ode_file("par p=1\ninit u=1\nu'=-p*u\nbndry u'\n@ total=1\n")
+    with pytest.raises(pf.InputError, match=r"line 4: .*boundary-value"):
+        pf.trace(model)
+    history = pf.simulate(model)
+    assert history.final["u"] == approx(np.exp(-1), rel=1e-5)
+    assert "left out" in history.warnings[0]
