@@ -6,12 +6,11 @@ validation:
   omitted_files: warn
 theme:
   name: material
-  font: false  # nothing is fetched, so the site works offline
+  font: false  # so that nothing is fetched from elsewhere
   features: [content.code.copy, navigation.sections, navigation.footer]
 markdown_extensions: [attr_list, tables, pymdownx.details, pymdownx.superfences, { toc: { permalink: true } }]
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:
