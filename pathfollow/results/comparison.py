@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pathfollow.results.diagram import Diagram
+from pathfollow.results.diagram_summary import mode_interaction, with_own_bars
 from pathfollow.results.records.paths import Point, Response
 from pathfollow.results.records.text import Table, figure
 from pathfollow.results.records.verdict import AGREE, against_linear, consequence, event, straining
@@ -55,7 +56,7 @@ class Comparison(Result):
         accuracy = f"The linear displacements are within {100 * LINEAR_ENOUGH:g} % up to {reach}."
         lines = [f"{self.title}: {self.verdict}", straining(self.critical) if self.critical else "", accuracy]
         return [
-            "\n".join(self.nonlinear._with_bars([line for line in lines if line])),
+            "\n".join(with_own_bars(self.nonlinear, [line for line in lines if line])),
             self._tables()["loads"].text(),
             str(self.nonlinear.mesh or ""),
         ]
@@ -94,5 +95,5 @@ def verdict(linear: float | None, critical: Point | None, diagram: Diagram) -> s
         return f"linear buckling is unsafe here: it finds no buckling load.\n{loss} {consequence(critical)}".strip()
     excess = (linear - path.parameter[0]) / (critical.parameter - path.parameter[0]) - 1
     judgement = "is right" if abs(excess) < AGREE else "is unsafe" if excess > 0 else "is on the safe side"
-    detail = f"{loss} {against_linear(linear, critical.parameter)}\n{consequence(critical)} {diagram._interaction()}"
+    detail = f"{loss} {against_linear(linear, critical.parameter)}\n{consequence(critical)} {mode_interaction(diagram)}"
     return f"linear buckling {judgement} here.\n{detail}".strip()

@@ -7,6 +7,7 @@ import numpy as np
 
 from pathfollow.arrays import Array
 from pathfollow.results.diagram import Diagram
+from pathfollow.results.diagram_summary import mode_interaction
 from pathfollow.results.records.paths import Branch
 from pathfollow.results.records.sketch import Sketch
 from pathfollow.results.records.text import Table, figure, series
@@ -108,7 +109,7 @@ class Sensitivity(Result):
                 f"It buckles stably at {name} {figure(self.perfect_load, 5)}. "
                 "An imperfect one bends from the start, and fast near that load."
             )
-        if doubt := self.perfect._interaction():
+        if doubt := mode_interaction(self.perfect):
             lines.append(f"{doubt} Only one shape is tried here: sweep --random tries mixtures of modes.")
         if self.exponent:
             lines.append(f"For a small imperfection the loss grows {LAWS[self.exponent]}.")
