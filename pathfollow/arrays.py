@@ -1,5 +1,6 @@
 """The array types used throughout."""
 
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
+ROUND_OFF = float(np.finfo(float).eps)
 TINY = 1e-300  # stands in for a divisor that is zero
 
 
@@ -16,3 +18,8 @@ def rounded(values: Array, digits: int = 6) -> Array:
     return (
         np.round(values, digits - 1 - int(np.floor(np.log10(largest)))) + 0.0 if largest > 1e-290 else values
     )
+
+
+def slices(lengths: list[int]) -> list[slice]:
+    """Of parts with these lengths, laid end to end."""
+    return [slice(end - length, end) for length, end in zip(lengths, accumulate(lengths), strict=True)]

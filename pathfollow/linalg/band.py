@@ -47,6 +47,7 @@ class Cholesky:
     factor: Array
     negative: int = 0
     costly: bool = False
+    lasts: bool = True
 
     def solve(self, right: Array) -> Array:
         solution = np.empty(right.shape)

@@ -35,6 +35,11 @@ class Bordered:
         moved._apply, moved._columns = apply, columns
         return moved
 
+    def with_rows(self, rows: Array) -> "Bordered":
+        other = copy(self)
+        other._rows, other._schur = rows, rows @ self._kernel
+        return other
+
     def solve(self, top: Array, bottom: Array, refinements: int = 0) -> Array:
         """Solve for each column of [top; bottom]."""
         solution, particular = self._eliminate(top, bottom)

@@ -70,7 +70,8 @@ class Condensed:
     following: Any
 
     def __post_init__(self) -> None:
-        self.negative, self.costly, self._pushing = self.rest.negative, self.rest.costly, self.following.T
+        self.negative, self.costly, self.lasts = self.rest.negative, self.rest.costly, self.rest.lasts
+        self._pushing = self.following.T
 
     def solve(self, right: Array) -> Array:
         solution, own = np.empty(right.shape), right[self.of.inner]

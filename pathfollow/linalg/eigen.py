@@ -31,17 +31,25 @@ def nearest_zero(
     W is the diagonal of `weights`; a zero weight marks a constraint's multiplier. The Ritz values
     are those of the inverse, which unlike those of K never show a false eigenvalue near zero.
     """
-    weights = weights[:, None]
-    basis = _starting_block(weights, count, guess)
+    return _iterated(factorization, weights[:, None], _starting_block(weights[:, None], count, guess), tolerance)
+
+
+def carried_on(factorization: Factorization, weights: Array, vectors: Array) -> Eigenpairs:
+    """The eigenvectors of a matrix close by, after one sweep. No other mode is looked for."""
+    return _iterated(factorization, weights[:, None], weights[:, None] * vectors, np.inf)
+
+
+def _iterated(factorization: Factorization, weights: Array, basis: Array, tolerance: float) -> Eigenpairs:
     for sweep in range(MAX_SWEEPS):
         images = factorization.solve(weights * basis)
         scaled = weights * images
         inverse, rotation, _ = lapack.dsyev(basis.T @ scaled)
-        order = np.argsort(-np.abs(inverse))
-        inverse, rotation = inverse[order], rotation[:, order]
-        inverse[inverse == 0] = np.finfo(float).tiny ** 0.25
-        scaled = scaled @ rotation
-        residuals = scaled / inverse - basis @ rotation
+        order = (-np.abs(inverse)).argsort()
+        inverse, rotation = inverse[order], rotation.take(order, axis=1)
+        if not inverse[-1]:
+            inverse[inverse == 0] = np.finfo(float).tiny ** 0.25
+        scaled = scaled @ (rotation := rotation / inverse)
+        residuals = scaled - basis @ (rotation * inverse)
         errors = np.sqrt(np.einsum("ij,ij->j", residuals, residuals))
         basis, triangle = _orthonormalize(scaled)
         if errors[0] < tolerance and (sweep or errors.max() < tolerance):

@@ -9,21 +9,24 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from pathfollow.arrays import Array, Indices
+from pathfollow.arrays import ROUND_OFF, Array, Indices
 from pathfollow.linalg.band import Band
 from pathfollow.linalg.condensation import Condensation, Condensed
+from pathfollow.linalg.elimination_tree import batches
+from pathfollow.linalg.supernodal import Supernodes
+from pathfollow.linalg.threads import one_blas_thread
 
 DENSE_SIZE = 110  # LAPACK is the faster up to about here
 DENSE_FILL = 0.25  # and for any matrix this full
+SUPERNODAL_SIZE = 1500  # below this, Python's share of a factorisation by blocks is too large
 THREADED_SIZE = 5000  # below this, starting threads costs more than they save
 COSTLY_FILL = 40  # entries in a column of the factor
-ROUND_OFF = float(np.finfo(float).eps)
 
 
 class Factorization(Protocol):
-    """Valid until the next matrix of the same pattern is factorised."""
-
     negative: int
+    lasts: bool
+    """Otherwise it is valid only until the next matrix of the same pattern is factorised."""
     costly: bool
     """It took so much longer than a solve does that it is worth keeping for a matrix close by."""
 
@@ -68,6 +71,20 @@ class Pattern:
     def _band(self) -> Band | None:
         return Band.of(self.size, self.rows, self.columns)
 
+    @cached_property
+    def _supernodes(self) -> Supernodes | None:
+        if self.size < SUPERNODAL_SIZE or self._band:
+            return None
+        analysis = feral.analyze(self._csc(np.ones(len(self.rows))), ordering="amf")
+        order, parents, counts = map(np.array, (analysis.perm, analysis.etree_parent, analysis.col_counts))
+        if counts.sum() < COSTLY_FILL * self.size:
+            return None
+        parents[parents == analysis.root_sentinel] = -1
+        return Supernodes(self.size, self.rows, self.columns, batches(order, parents, counts, self.rows, self.columns))
+
+    def _csc(self, values: Array) -> Any:
+        return feral.CscMatrix(self.size, np.searchsorted(self.columns, np.arange(self.size + 1)), self.rows, values)
+
     def assemble(self, contributions: Array) -> "Symmetric":
         return Symmetric(
             self, np.bincount(self._slots, contributions, len(self.rows) + 1)[:-1].astype(float, copy=False)
@@ -92,8 +109,11 @@ class Pattern:
             return Condensed(
                 self._condensing[0], self._condensing[1].assemble(parts[0]).factorize(), *parts[1:]
             )
-        banded = self._band.cholesky(values) if self._band and self._definite else None
-        found = banded or self._factorize_sparse(values)
+        found: Factorization | None = self._band.cholesky(values) if self._band and self._definite else None
+        if not found and (values[self.diagonal] > 0).all() and self._supernodes:
+            with one_blas_thread():
+                found = self._supernodes.factorize(values)
+        found = found or self._factorize_sparse(values)
         self._definite = not found.negative
         return found
 
@@ -111,9 +131,8 @@ class Pattern:
 
     def _factorize_sparse(self, values: Array) -> Factorization:
         if self._sparse is None:
-            starts = np.searchsorted(self.columns, np.arange(self.size + 1))
             solver = feral.Solver(parallel=self.size > THREADED_SIZE, ordering="amf", fma=True)
-            self._sparse = solver, feral.CscMatrix(self.size, starts, self.rows, values)
+            self._sparse = solver, self._csc(values)
         solver, matrix = self._sparse
         # An exactly singular matrix is moved by round-off, so that its null vectors can be found.
         for nudge in (0, 4, 400, 4e4):
@@ -189,7 +208,7 @@ class Assembler:
 
 
 class _Dense:
-    costly = False
+    costly, lasts = False, True
 
     def __init__(self, lower: Array, scale: Array) -> None:
         work = 64 * len(scale)
@@ -212,6 +231,7 @@ class _Sparse:
     solver: Any
     negative: int
     costly: bool
+    lasts: bool = False
 
     def solve(self, right: Array) -> Array:
         if right.ndim == 2 and right.shape[1] <= 2:  # the block solver costs as much as three single solves

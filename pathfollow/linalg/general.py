@@ -8,9 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from pathfollow.arrays import Array, Indices
+from pathfollow.arrays import ROUND_OFF, Array, Indices
 from pathfollow.linalg.eigen import chirps
-from pathfollow.linalg.factorization import ROUND_OFF
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def invariant_pair(matrix: General, count: int) -> tuple[Array, Array]:
 
 class LU(ABC):
     negative = 0  # an LU has no inertia
-    costly = False
+    costly, lasts = False, True
 
     @abstractmethod
     def solve(self, right: Array, transposed: bool = False) -> Array: ...

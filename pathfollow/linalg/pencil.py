@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import eigh
 
-from pathfollow.arrays import Array
+from pathfollow.arrays import TINY, Array
 from pathfollow.linalg.factorization import Factorization, Symmetric
 from pathfollow.linalg.work import LinearWork
 
@@ -22,6 +22,7 @@ MARGINS = (
     1e-3,
 )  # below the last factor, for the count; the wider allows for a stiff member's round-off
 REPEATED = 1e-8  # factors this close are one, with several modes
+FIRST_SHIFT = 0.59  # of the factor nearest zero, roughly: clear of it, and no round share that could be a factor itself
 MAX_SEARCHES = 12
 
 
@@ -78,11 +79,14 @@ class Pencil:
     def lowest(self, count: int, ceiling: float = math.inf, sign: int = 1) -> Factors:
         """At most `count` factors of the given sign, none larger in size than `ceiling`."""
         none = Factors(np.empty(0), np.empty((len(self.weights), 0)))
-        nearest = self._nearest_size()
+        nearest, bound = self._nearest_size()
         if nearest == math.inf:
             return none
         ceiling = min(ceiling, FARTHEST * nearest)
-        count = min(count, self.count_below(sign * ceiling))
+        if count == 1 and 0 < sign * bound < ceiling / 2:
+            ceiling = 2 * abs(bound)
+        else:
+            count = min(count, self.count_below(sign * ceiling))
         if count <= 0:
             return none
         shift = sign * self._shift(min(nearest, ceiling), ceiling, sign)
@@ -106,26 +110,31 @@ class Pencil:
     def _sizes(self) -> Array:
         return np.divide(1, self.weights, out=np.zeros(len(self.weights)), where=self.weights > 0)
 
-    def _nearest_size(self) -> float:
-        """Roughly the size of the factor nearest zero, by a few inverse iterations."""
+    def _nearest_size(self) -> tuple[float, float]:
+        """Roughly the size of the factor nearest zero, by a few inverse iterations; and Rayleigh's quotient.
+
+        There is a factor between zero and that quotient.
+        """
         factorization, vector, growth = self.factorize(0), self._start(0), 0.0
+        pushed = self.geometric.apply(vector)
         for _ in range(4):
-            vector = factorization.solve(self.geometric.apply(vector))
+            vector = factorization.solve(pushed)
             if not (growth := float(np.linalg.norm(self.weights * vector))):
-                return math.inf
+                return math.inf, math.inf
             vector /= growth
-        return 1 / growth
+            energy, pushed = float(vector @ pushed) / growth, self.geometric.apply(vector)
+        return 1 / growth, -energy / (float(vector @ pushed) or TINY)
 
     def _shift(self, guess: float, ceiling: float, sign: int) -> float:
         """Below the lowest factor, but near enough for those of the other sign not to slow the search."""
         low, high = 0.0, ceiling
-        trial = 0.6 * guess
+        trial = FIRST_SHIFT * guess
         while high > 4 * low:
             low, high = (low, trial) if self.count_below(sign * trial) > 0 else (trial, high)
             trial = min(3.9 * low if low < guess else 30 * low, math.sqrt(low * high)) if low else high / 3
             if high < 1e-12 * guess:
                 break
-        return 0.9 * low
+        return low if low == FIRST_SHIFT * guess else 0.9 * low
 
     def _search(self, shift: float, count: int, known: Array, seed: int) -> Factors:
         """The known modes and `count` more, by Arnoldi's method on the shifted inverse."""

@@ -24,7 +24,8 @@ class LinearWork:
 
 class _Counted:
     def __init__(self, inner: Any, work: LinearWork) -> None:
-        self._solve, self._work, self.negative, self.costly = inner.solve, work, inner.negative, inner.costly
+        self._solve, self._work = inner.solve, work
+        self.negative, self.costly, self.lasts = inner.negative, inner.costly, inner.lasts
 
     def solve(self, right: Array, *transposed: bool) -> Array:
         self._work.solves += right.size // (len(right) or 1)

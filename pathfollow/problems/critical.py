@@ -223,6 +223,7 @@ class _Augmented:
     of: CriticalLinearization
     negative: int = 0
     costly: bool = False
+    lasts: bool = False
 
     @property
     def values(self) -> Array:

@@ -1,7 +1,7 @@
 """What surrounds every analysis."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -12,6 +12,7 @@ from pathfollow.analysis.driver.settings import NO_RANGE
 from pathfollow.continuation.core.corrector import Rejected
 from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.errors import InputError, SolveError, located
+from pathfollow.linalg.threads import one_blas_thread
 from pathfollow.models.model import Model
 from pathfollow.problems.variables import VariablesProblem
 
@@ -40,7 +41,8 @@ def analysing(model: Model) -> Iterator[None]:
         raise InputError(
             f"a {type(model).__name__} is not a model. Pass one, such as pathfollow.load('lee-frame')."
         )
-    with located(model.source), np.errstate(all="ignore"):
+    threads = one_blas_thread() if model.kind == "structure" else nullcontext()
+    with located(model.source), np.errstate(all="ignore"), threads:
         try:
             yield
         except (Rejected, OutsideDomain, np.linalg.LinAlgError) as error:

@@ -7,6 +7,7 @@ reduced energy's cubic and quartic terms.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -62,21 +63,37 @@ class Reduction:
         increments, forces = self.space.centre.solve(term, np.zeros((self.count + 1, first.shape[1])))
         return increments, np.linalg.solve(self._inertia, forces)
 
+    @cached_property
+    def _quadratic_forms(self) -> tuple[Array, Array]:
+        """The term in s² for each pair of axes."""
+        i, j = np.triu_indices(self.count + 1)
+        directions = self.axes[:, i] + self.axes[:, j] * (i != j)
+        increments, forces = self._term(2, directions, np.zeros_like(directions))
+        own = np.flatnonzero(i == j)
+        return tuple(each - (each[:, own[i]] + each[:, own[j]]) * (i != j) for each in (increments, forces))  # type: ignore[return-value]
+
+    def _second_term(self, shares: Array) -> tuple[Array, Array]:
+        """`_term` in s², along each column's combination of the axes."""
+        i, j = np.triu_indices(self.count + 1)
+        (increments, forces), products = self._quadratic_forms, shares[i] * shares[j]
+        return increments @ products, forces @ products
+
     def nature(self) -> Nature:
         modes, onward = self.axes[:, :-1], self.axes[:, -1:]
         powers = list(combinations_with_replacement(range(self.count), 4))
-        z = _directions(
-            self.count, len(powers) + (2 if self.count < 3 else 10) if self.count <= MOST_MODES else 20
+        z = _directions(self.count, len(powers) + 10 * (self.count > 2) if self.count <= MOST_MODES else 20)
+        first, (second, cubic) = modes @ z, self._second_term(np.vstack([z, np.zeros(z.shape[1])]))
+        ahead, behind = (
+            self._second_term(np.vstack([np.eye(self.count), np.full(self.count, sense)]))[1] for sense in (1, -1)
         )
-        first = np.hstack([modes @ z, modes + onward, modes - onward])
-        second, cubic = self._term(2, first, np.zeros_like(first))
-        softening = np.linalg.norm(cubic[:, -2 * self.count : -self.count] - cubic[:, -self.count :], 2) / 2
-        first, second, cubic = (each[:, : z.shape[1]] for each in (first, second, cubic))
+        softening = np.linalg.norm(ahead - behind, 2) / 2
         quartic = np.sum(z * self._term(3, first, second - onward * second[-1] / onward[-1])[1], axis=0)
         if not (np.isfinite(quartic).all() and np.isfinite(cubic).all() and softening > 0):
             return Nature("degenerate")
         if np.abs(cubic).max() > NO_SLOPE * max(softening, np.sqrt(softening * np.abs(quartic).max())):
-            return Nature("asymmetric", (modes @ z[:, np.sum(z * cubic, axis=0).argmin()])[:-1])
+            slopes = np.sum(z * cubic, axis=0)
+            steepest = np.abs(slopes).argmax()
+            return Nature("asymmetric", -np.copysign(1, slopes[steepest]) * first[:-1, steepest])
         if self.count > MOST_MODES:
             return (
                 Nature("unstable-symmetric", first[:-1, quartic.argmin()])
@@ -136,19 +153,18 @@ class Reduction:
 
     def _paths(self) -> tuple[Array, Array] | None:
         """x₁ and x₂, with a column for the branch and then one for the path that crosses."""
-        trials = self.axes @ np.array([[1.0, 0, 1], [0, 1, 1]])
-        c11, c22, both = self._term(2, trials, np.zeros_like(trials))[1][0]
-        c12 = (both - c11 - c22) / 2
+        c11, mixed, c22 = self._quadratic_forms[1][0]
+        c12 = mixed / 2
         if not c12 * c12 - c11 * c22 > 0:
             return None
         q = -(c12 + np.copysign(np.sqrt(c12 * c12 - c11 * c22), c12))
         roots = np.array([[q, c22], [c11, q]])
-        first = self.axes @ (roots / np.linalg.norm(roots, axis=0))
-        sample = self.critical.sample
+        shares, sample = roots / np.linalg.norm(roots, axis=0), self.critical.sample
+        first = self.axes @ shares
         alignment = [abs(np.cos(sample.metric.angle(each, sample.tangent))) for each in first.T]
         if alignment[0] > alignment[1] and abs(first[-1, 0]) > 1e-4 * abs(first[-1, 1]):
-            first = first[:, ::-1]
-        second, other = self._term(2, first, np.zeros_like(first))[0], first[:, ::-1]
+            first, shares = first[:, ::-1], shares[:, ::-1]
+        second, other = self._second_term(shares)[0], first[:, ::-1]
         _, forces = self._term(3, np.hstack([first, first]), np.hstack([second, second + other]))
         plain, moved = forces.reshape(2, 2)
         return first, second + other * plain / (plain - moved)
@@ -163,10 +179,10 @@ class Reduction:
 
 
 def _directions(dimension: int, count: int) -> Array:
-    """Unit columns."""
+    """Unit columns. A direction stands for its opposite too."""
     if dimension == 1:
-        return np.array([[1.0, -1.0]])
+        return np.array([[1.0]])
     if dimension == 2:
-        return np.array([np.cos(turns := np.arange(count) * 2 * np.pi / count), np.sin(turns)])
+        return np.array([np.cos(turns := np.arange(count) * np.pi / count), np.sin(turns)])
     directions = np.random.default_rng(0).standard_normal((dimension, count))
     return directions / np.linalg.norm(directions, axis=0)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pathfollow.arrays import Array
 from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.images import Subspace
 from pathfollow.continuation.core.line_search import downhill, searched
-from pathfollow.continuation.core.linearization import Linearization, OutsideDomain
+from pathfollow.continuation.core.linearization import Iterate, Linearization, OutsideDomain
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.core.spectrum import Spectrum
@@ -56,6 +56,8 @@ class WorkCounters(LinearWork):
     on_step: Callable[[int, float], None] | None = None
     reusing: bool = True
     """False once a kept factorisation has led astray, as it does in a very slender structure. Each branch resets it."""
+    kept: "Converged | None" = field(default=None, repr=False, compare=False)
+    """The end of the last step, if its factorisation was costly and lasts."""
 
     def count_step(self, parameter: float) -> None:
         self.steps += 1
@@ -65,6 +67,7 @@ class WorkCounters(LinearWork):
 
 @dataclass(frozen=True)
 class Converged:
+    system: System
     point: Array
     linearization: Linearization
     factorization: Factorization
@@ -113,6 +116,12 @@ class Corrector:
             raise Rejected(outside_domain=True)
         return linearization
 
+    def iterate(self, kept: Linearization, point: Array) -> Iterate:
+        found = kept.iterate(point) or self.linearize(point)
+        if not math.isfinite(found.residual.sum()):
+            raise Rejected(outside_domain=True)
+        return found
+
     def factorize(self, point: Array) -> tuple[Linearization, Factorization]:
         linearization = self.linearize(point)
         try:
@@ -138,21 +147,22 @@ class Corrector:
             return self._converge_with_search(point, normal, metric, max_correction)
         point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
+        linearization: Linearization
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
             if stale < keep:
-                linearization = self.linearize(point)
+                iterate = self.iterate(linearization, point)
             elif (iterations := iterations + 1) > MAX_ITERATIONS:
                 break
             else:
                 (linearization, factorization), stale = self.factorize(point), 0.0
                 keep = REUSE * max_correction if factorization.costly and self.counters.reusing else 0.0
-                bordered = _bordered(linearization, factorization, normal)
-            increment = self.symmetrised(bordered.solve_one(-linearization.residual))
+                bordered, iterate = _bordered(linearization, factorization, normal), linearization
+            increment = self.symmetrised(bordered.solve_one(-iterate.residual))
             size = metric.norm(increment)
             travelled += size
             if not travelled <= max_correction + EXACT:
                 break
-            before, point = point, linearization.advance(increment)
+            before, point = point, iterate.advance(increment)
             if iteration == 1:
                 # Strains and multipliers may have moved although the unknowns that count did not.
                 done = size < EXACT and np.allclose(before, point, rtol=UNCHANGED, atol=0)
@@ -168,13 +178,11 @@ class Corrector:
             else:
                 done = size * size <= TOLERANCE * last and size < FRESH * max_correction
             if done:
-                fresh = (
-                    bordered.moved_to(linearization.apply, linearization.parameter_derivative[:, None])
-                    if stale
-                    else bordered
-                )
+                if moved := stale > (PRECISE_TOLERANCE if precise else FRESH * max_correction):
+                    linearization = iterate if isinstance(iterate, Linearization) else self.linearize(point)
+                    bordered = bordered.moved_to(linearization.apply, linearization.parameter_derivative[:, None])
                 return Converged(
-                    point, linearization, factorization, fresh, min(iteration, iterations + 1), bool(stale)
+                    self.system, point, linearization, factorization, bordered, min(iteration, iterations + 1), moved
                 )
             last, stale = size, stale + size
         raise Rejected
@@ -192,9 +200,8 @@ class Corrector:
             bordered = _bordered(linearization, factorization, normal)
             increment = bordered.solve_one(-linearization.residual)
             if (size := metric.norm(increment)) < min(SEARCHED_TOLERANCE, FRESH * max_correction) + EXACT:
-                return Converged(
-                    linearization.advance(increment), linearization, factorization, bordered, iteration, False
-                )
+                point = linearization.advance(increment)
+                return Converged(self.system, point, linearization, factorization, bordered, iteration, False)
             if not size < math.inf:
                 break
             if iteration >= CYCLING:
@@ -218,6 +225,8 @@ class Corrector:
         smooth = self.system.history is None
         precise = smooth and (precise or bool(near and near.neutral))
         found = self.converge(point, normal, metric, max_correction, precise)
+        if not precise and found.factorization.costly and found.factorization.lasts:
+            self.counters.kept = found
         if near and not self.judges:
             spectrum = near
         else:
@@ -266,9 +275,8 @@ class Corrector:
         return Probe(sample, linearization, factorization, self.counters.factorizations)
 
     def factorization_at(self, probe: Probe) -> Factorization:
-        """A sparse factorisation lasts only until the next."""
-        current = probe.count == self.counters.factorizations
-        return probe.factorization if current else self.factorize(probe.sample.point)[1]
+        current = probe.factorization.lasts or probe.count == self.counters.factorizations
+        return probe.factorization if current else self.counters.factorize(probe.linearization.matrix)
 
     def bordered_at(self, probe: Probe, normal: Array) -> Bordered:
         return _bordered(probe.linearization, self.factorization_at(probe), normal)

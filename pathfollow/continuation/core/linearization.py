@@ -22,11 +22,20 @@ class Matrix(Protocol):
     def plus_entries(self, rows: Indices, columns: Indices, values: Array) -> "Matrix": ...
 
 
-class Linearization(ABC):
-    """The equations at one point: F, ∂F/∂λ and ∂F/∂u."""
+class Iterate:
+    """What an iteration needs at its point: the residual, and where an increment leads."""
 
     point: Array
     residual: Array
+
+    def advance(self, increment: Array) -> Array:
+        """The point after an increment."""
+        return self.point + increment
+
+
+class Linearization(Iterate, ABC):
+    """The equations at one point: F, ∂F/∂λ and ∂F/∂u."""
+
     parameter_derivative: Array
     matrix: Matrix
     idle_constraints: int = 0
@@ -40,6 +49,6 @@ class Linearization(ABC):
         """How fast the point changes along an increment."""
         return increment
 
-    def advance(self, increment: Array) -> Array:
-        """The point after an increment."""
-        return self.point + increment
+    def iterate(self, point: Array) -> Iterate | None:
+        """For an iteration at another point that keeps this matrix; None if that saves nothing."""
+        return None

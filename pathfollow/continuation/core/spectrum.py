@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.linalg.eigen import nearest_zero
+from pathfollow.linalg.eigen import Eigenpairs, carried_on, nearest_zero
 from pathfollow.linalg.factorization import Factorization
 
 TRACKED = 5  # modes followed from step to step
 CROWD_TRACKED, CROWDED = 14, 1.2  # as many, once the first few have come within this factor of each other
 ALL_TRACKED = 12  # up to this many freedoms, following every mode costs no more
+SPARE = 3  # modes that are tracked beyond those that cross zero
 NARROW = 4.0
 STEERING_ERROR = 0.07  # a vector this good gives its eigenvalue to 0.5 %, which is enough to steer by
 PRECISE_ERROR = 1e-3  # and this good, to 1e-6; beside a critical point one more sweep makes it exact
@@ -110,8 +111,11 @@ def hessian_spectrum(
     count = (
         freedoms if freedoms <= ALL_TRACKED else min(max(TRACKED + extra, CROWD_TRACKED * crowded), freedoms)
     )
-    guess = near.block if near else None
-    pairs = nearest_zero(factorization, weights, count, guess, PRECISE_ERROR if apply else STEERING_ERROR)
+    pairs = _carried(factorization, near, unstable, extra) if apply and near and count < freedoms else None
+    pairs = pairs or nearest_zero(
+        factorization, weights, count, near.block if near else None, PRECISE_ERROR if apply else STEERING_ERROR
+    )
+    count = len(pairs.values)
     crowded |= count >= TRACKED and bool(abs(pairs.values[TRACKED - 1]) < CROWDED * abs(pairs.values[0]))
     poor = np.flatnonzero(pairs.errors[1:] > USABLE_ERROR)
     usable = poor[0] + 1 if len(poor) and count < freedoms else count
@@ -125,6 +129,21 @@ def hessian_spectrum(
         margins, noise = quotients, abs(quotients[0] - margins[0])
     order = np.argsort(margins)
     return Spectrum(unstable, margins[order], modes[:, order], weights, pairs.vectors, noise, crowded=crowded)
+
+
+def _carried(factorization: Factorization, near: Spectrum, unstable: int, extra: int) -> Eigenpairs | None:
+    """The modes of a sample in the same step, if they are still good and account for any change in the inertia."""
+    if near.block is None or near.neutral or near.block.shape[1] < extra + SPARE:
+        return None
+    pairs = carried_on(factorization, near.weights, near.block)
+    lost = np.count_nonzero(pairs.values[: len(near.stability_margins)] < 0) - near.stability_margins.searchsorted(0)
+    if lost != unstable - near.unstable or not pairs.errors[:SPARE].max() < USABLE_ERROR:
+        return None
+    # The sweep has reduced a vector's error by the ratio of its eigenvalue to those that are not tracked.
+    ratios = np.abs(pairs.values) / np.abs(pairs.values[pairs.errors < USABLE_ERROR]).max()
+    soft = ratios <= max(ratios[0], 1 / NARROW)
+    good = (pairs.errors * ratios)[soft].max() < PRECISE_ERROR and not (extra and soft[-1])
+    return pairs if good else None
 
 
 class CriticalModes(NamedTuple):

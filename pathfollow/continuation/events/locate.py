@@ -18,6 +18,7 @@ from pathfollow.continuation.events.crossings import Crossing, Neighbour
 from pathfollow.continuation.events.invariant import VANISHED, checked_point, checked_sample, vanished_modes
 
 TOLERANCE = 1e-11  # in the path's metric
+SLIDE = 1e-8  # so short a way from a probe, its modes still serve
 AT_THE_TURN = 0.02  # a parameter rate this small, against that at the bracket's ends, is zero
 FEW = 4  # crossings: a larger cluster is located only as far as it is asked for
 EXACT_PLACE = 1e-13  # of an arc: its cubic's own root costs nothing to find to round-off
@@ -126,7 +127,12 @@ def _find(corrector: Corrector, arc: Arc, crossing: Crossing, guess: float | Non
         if not start * end <= 0:
             raise Rejected
     tolerance = min(TOLERANCE / arc.length, VANISHED / 10)
-    return visit(bracketed_root(lambda t: crossing.measure(visit(t).sample), start, end, tolerance, guess))
+    trusted = min(SLIDE / arc.length, VANISHED / 10)
+    t = bracketed_root(lambda t: crossing.measure(visit(t).sample), start, end, tolerance, guess, trusted)
+    if not roots or t in (0, 1):
+        return visit(t)
+    probe = roots[min(roots, key=lambda place: abs(place - t))].probe
+    return _Root(t, replace(probe, sample=replace(probe.sample, point=arc.point(t), tangent=arc.tangent(t), rate=arc.rate(t))))
 
 
 def _parameter_rate_on(arc: Arc, t: float) -> float:

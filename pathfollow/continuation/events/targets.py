@@ -17,6 +17,7 @@ Monitor = Callable[[Array], Array]
 
 ARC_NUDGE = 1e-5  # of an arc, for central differences
 SLIDE = 1e-7  # this far along the tangent, the path's curvature is below round-off
+ROUND_OFF_SLIDE = 1e-12  # and so it is where the tangent leaves the path by less than this
 REACHED = 1e-12  # of the change over an arc
 TIGHT = 2e-2  # an arc this short, beside a critical point, is as good as a solution
 BATCH = 200_000  # unknowns times arcs read at once: a large model's whole path would double the peak memory
@@ -101,7 +102,7 @@ def _by_newton(
         if not abs(distance) < arc.length:
             break
         point = sample.point + distance * rate
-        if abs(distance) < SLIDE:
+        if abs(distance) < SLIDE or distance**2 * arc.bend < ROUND_OFF_SLIDE * arc.length:
             if monitor is parameter_monitor:
                 point[-1] = target
             return replace(sample, point=point)

@@ -16,14 +16,14 @@ from pathfollow.continuation.events.crossings import distance_to_crossing
 from pathfollow.continuation.events.kink import at_pole, pass_kink
 from pathfollow.continuation.events.subdivision import resolve
 from pathfollow.continuation.events.switches import first_switch, pass_switch
-from pathfollow.continuation.stepping.step import CUBIC, Step
+from pathfollow.continuation.stepping.modified_newton import ModifiedNewtonStep
+from pathfollow.continuation.stepping.step import CUBIC, MAX_CORRECTION, Step
 
 # Lengths are in the path's metric, in which the path so far is about one unit across.
 FIRST_STEP = 0.05
 LONGEST_STEP = 0.5
 SHORTEST_STEP = 1e-9
 LARGEST_MOVE = 0.25  # of any one unknown, against its own size
-MAX_CORRECTION = 0.3  # a correction longer than this share of the step may have reached another path
 AIMED_BEND = 0.35  # radians
 LARGEST_BEND = 0.7
 GROWTH = 2.5
@@ -71,7 +71,7 @@ def continue_path(
         yield from continue_irreversibly(corrector, start, step, max_parameter_step)
         return
     system, switches, corrector.counters.reusing = corrector.system, corrector.system.switches, True
-    current, last = start, None
+    current, last, stepper = start, None, ModifiedNewtonStep(stepper, corrector)
     behind: list[PathPoint] = []
     retrying, kinks, switchings, least_parameter_step = (
         False,

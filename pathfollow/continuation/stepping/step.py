@@ -7,6 +7,7 @@ from pathfollow.continuation.core.arc import Arc
 from pathfollow.continuation.core.metric import Metric
 from pathfollow.continuation.core.points import PathPoint
 
+MAX_CORRECTION = 0.3  # a correction longer than this share of the step may have reached another path
 FARTHEST = 6  # lengths of the last arc, from its start: beyond that its cubic says nothing
 TRUSTED_CURVE = 0.5  # of the step: a cubic that leaves the tangent by more is not believed
 

@@ -12,7 +12,7 @@ import numpy as np
 import symengine as se
 
 from pathfollow import formula
-from pathfollow.arrays import Array
+from pathfollow.arrays import Array, slices
 from pathfollow.formula.functions import Expression, symbol
 from pathfollow.formula.kernel import Kernel, SeriesKernel, gradient
 from pathfollow.formula.reverse import Tape
@@ -138,8 +138,8 @@ class Compiled:
             "geometric": len(self.triangle[0]),
             "energy": 1,
         }
-        ends = np.cumsum(list(widths.values())).tolist()
-        self.columns = {name: slice(end - widths[name], end) for name, end in zip(widths, ends, strict=True)}
+        self.columns = _columns(widths)
+        self.force_columns = _columns({"strains": count, "excess": count, "carried forces": size, "energy": 1})
         self._inputs = [*self.u, *self.near, *self.p]
         self.kernel = Kernel(self._inputs, self._outputs, key)
 
@@ -176,6 +176,19 @@ class Compiled:
             energy.xreplace(true),
         ]
 
+    @cached_property
+    def forces(self) -> Kernel:
+        """The `force_columns`, for a fraction of the work. The excess is that of the true stresses over the carried."""
+
+        def outputs() -> list[Expression]:
+            formulas, energy = self._formulas
+            tape, carried = Tape(formulas, self.u, [self.u[index] for index in self.element.turns]), self._stresses()
+            true = dict(zip(self.near, tape.values, strict=True))
+            excess = [stress.xreplace(true) - stress for stress in carried]
+            return [*tape.values, *excess, *tape.gradient(carried), energy.xreplace(true)]
+
+        return Kernel(self._inputs, outputs, f"forces {self._key}")
+
     def _stresses(self) -> list[Expression]:
         return [se.sympify(stress) for stress in self.element.stresses(self.near, self.p)]
 
@@ -204,6 +217,10 @@ class Compiled:
             lambda: element.section(self.u, self.p, share),
             f"section {self._key}",
         )
+
+
+def _columns(widths: dict[str, int]) -> dict[str, slice]:
+    return dict(zip(widths, slices(list(widths.values())), strict=True))
 
 
 @cache

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from pathfollow.arrays import Array
-from pathfollow.continuation.core.linearization import Linearization
+from pathfollow.continuation.core.linearization import Iterate, Linearization
 from pathfollow.continuation.core.stability import Inertia, Stability
 from pathfollow.continuation.core.system import Switches, System
 from pathfollow.formula.series import compose
@@ -23,12 +23,13 @@ from pathfollow.structure.equilibrium.history import Yielding
 from pathfollow.structure.equilibrium.switches import OneSidedParts
 from pathfollow.structure.equilibrium.vibration import flutter_stability
 from pathfollow.structure.loads.load import CASES, MOVING
-from pathfollow.structure.mesh.assembly import Assembly, State
+from pathfollow.structure.mesh.assembly import Assembly, Forces, State
 from pathfollow.structure.mesh.blocks import MeshData
 from pathfollow.structure.mesh.configuration import Configuration, in_global_axes
 from pathfollow.structure.mesh.potential import has_potential
 
 DIMENSION_NUDGE = 1e-5  # of a dimension's scale, for central differences
+LARGE = 1000  # unknowns: from here the forces alone are worth compiling
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,10 @@ class StructureSystem(System):
         freedoms, carried = self.freedoms(point, load_state), point[self.mesh.size : -1]
         return State(self.assembly, freedoms, carried, load_state.mesh_data, yields)
 
+    def forces(self, point: Array, load_state: LoadState) -> Forces:
+        freedoms, carried = self.freedoms(point, load_state), point[self.mesh.size : -1]
+        return Forces(self.assembly, freedoms, carried, load_state.mesh_data)
+
     def element_forces(self, state: State) -> list[Array]:
         """At an equilibrium."""
         return state.carried_forces() if self.history else state.each("gradient")
@@ -130,9 +135,8 @@ class StructureSystem(System):
 
     def energy(self, point: Array) -> float:
         load_state = self.load_state(point[-1])
-        return self.state(point, load_state).energy() - float(
-            load_state.forces @ self.freedoms(point, load_state)
-        )
+        elements = (self.forces if self.mesh.size > LARGE else self.state)(point, load_state)
+        return elements.energy() - float(load_state.forces @ elements.configuration.freedoms)
 
     def material_strain(self, strains: Array) -> float:
         """The largest in any element."""
@@ -236,16 +240,42 @@ class StructureLinearization(Linearization):
         every[: self._size] = vectors
         return self.state.force_changes(every)[: self._size]
 
-    def rate(self, increment: Array) -> Array:
+    def rate(self, increment: Array, turns: Array | None = None) -> Array:
         every = np.concatenate(
             [increment[:-1], increment[-1] * self.system.known_rate * (not self.system.differenced)]
         )
-        strains = self.state.strain_changes(every) + increment[-1] * self._strain_rate
+        strains = self.state.strain_changes(every, turns) + increment[-1] * self._strain_rate
         return np.concatenate([increment[:-1], strains, increment[-1:]])
 
     def advance(self, increment: Array) -> Array:
-        # A rotor's own entries only count its whole turns, and are kept true to its quaternion.
-        here = np.concatenate(
-            [self.state.configuration.reported()[: self._size], self.state.strains(), self.point[-1:]]
-        )
-        return here + self.rate(increment)
+        return _true_point(self.state, self.point) + self.rate(increment)
+
+    def iterate(self, point: Array) -> Iterate | None:
+        return _MixedIterate(self, point) if self._size > LARGE and not self.system.history else None
+
+
+class _MixedIterate(Iterate):
+    """An iteration that keeps an earlier point's matrix, and that point's strain derivatives with it.
+
+    The true stresses' excess over the carried ones acts through those old derivatives. Through the new, a stiff member
+    that had turned would push where the old matrix is soft, and the iterations would diverge.
+    """
+
+    def __init__(self, kept: StructureLinearization, point: Array) -> None:
+        system, load_state = kept.system, kept.system.load_state(point[-1])
+        self.point, self._kept, self._elements = point, kept, system.forces(point, load_state)
+        forces = [
+            new["carried forces"] + np.einsum("eij,ei->ej", old.B, new["excess"])
+            for new, old in zip(self._elements.block_states, kept.state.block_states, strict=True)
+        ]
+        self.residual = (system.assembly.vector(forces) - load_state.forces)[: system.mesh.size]
+
+    def advance(self, increment: Array) -> Array:
+        turns = self._elements.configuration.turns
+        return _true_point(self._elements, self.point) + self._kept.rate(increment, turns)
+
+
+def _true_point(elements: Forces, point: Array) -> Array:
+    """With the true strains. A rotor's own entries only count its whole turns, and are kept true to its quaternion."""
+    unknowns = elements.configuration.reported()[: elements.assembly.mesh.size]
+    return np.concatenate([unknowns, elements.strains(), point[-1:]])

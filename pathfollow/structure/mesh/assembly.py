@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from pathfollow.arrays import Array, Indices
+from pathfollow.formula.kernel import Kernel
 from pathfollow.linalg.factorization import DENSE_SIZE, Pattern, Symmetric
 from pathfollow.linalg.general import General
 from pathfollow.structure.elements.element import Compiled, compiled
@@ -101,20 +102,28 @@ def _joined(arrays: Sequence[Array]) -> Array:
     return arrays[0].ravel() if len(arrays) == 1 else np.concatenate([each.ravel() for each in arrays])
 
 
-class BlockState:
-    """The elements of one group at one state; each quantity has a row for each element."""
+class BlockForces:
+    """The elements of one group at one state, with no stiffness; each quantity has a row for each element."""
 
-    def __init__(
-        self, block: ElementBlock, code: Compiled, configuration: Configuration, carried: Array
-    ) -> None:
+    def __init__(self, block: ElementBlock, code: Compiled, configuration: Configuration, carried: Array) -> None:
         self.block, self.code = block, code
-        moves, properties = configuration.inputs(block)
-        self._outputs = code.kernel(
+        (moves, properties), (kernel, self._columns) = configuration.inputs(block), self._compiled()
+        self._outputs = kernel(
             np.concatenate([moves, carried[block.strains].reshape(len(moves), -1), properties], axis=1)
         )
 
+    def _compiled(self) -> tuple[Kernel, dict[str, slice]]:
+        return self.code.forces, self.code.force_columns
+
     def __getitem__(self, quantity: str) -> Array:
-        return self._outputs[:, self.code.columns[quantity]]
+        return self._outputs[:, self._columns[quantity]]
+
+
+class BlockState(BlockForces):
+    """The same with their stiffness."""
+
+    def _compiled(self) -> tuple[Kernel, dict[str, slice]]:
+        return self.code.kernel, self.code.columns
 
     @cached_property
     def B(self) -> Array:
@@ -142,7 +151,7 @@ class BlockState:
         return self.B.mT @ (self.C @ (self.B @ moves)) + self.G @ moves
 
     def strain_changes(self, vector: Array) -> Array:
-        return np.einsum("eij,ej->ei", self.B, vector[self.block.freedoms])
+        return np.einsum("eij,ej->ei", self.B, vector.take(self.block.freedoms))
 
 
 class YieldingState(BlockState):
@@ -180,23 +189,52 @@ class YieldingState(BlockState):
         return (self._rates @ self.changes(vector[:, None]))[..., 0]
 
 
-class State:
-    """All the elements, at given values of every freedom and of the carried strains; elastic unless it `yields`."""
+Block = TypeVar("Block", bound=BlockForces)
+
+
+class Forces(Generic[Block]):
+    """All the elements, at given values of every freedom and of the carried strains."""
+
+    block_states: list[Block]
+
+    def __init__(self, assembly: Assembly, freedoms: Array, carried: Array, mesh_data: MeshData) -> None:
+        mesh, self.assembly = assembly.mesh, assembly
+        self.configuration = Configuration(mesh, mesh_data, freedoms, carried[mesh.strain_count :])
+        self.block_states = [
+            self._kind(block)(block, code, self.configuration, carried)
+            for block, code in zip(mesh.blocks, assembly.codes, strict=True)
+        ]
+        self._history = [carried[mesh.strain_count - 1 : mesh.strain_count]] if mesh.layout.yields else []
+
+    def _kind(self, block: ElementBlock) -> Any:
+        return BlockForces
+
+    def each(self, quantity: str) -> list[Array]:
+        return [block_state[quantity] for block_state in self.block_states]
+
+    def strains(self) -> Array:
+        """The true values of all that is carried: the strains, then any quaternions."""
+        turns, rotors = self.configuration.turns, self.assembly.mesh.rotors
+        return _joined(self.each("strains") + self._history + ([rotors.normalised(turns)] if len(turns) else []))
+
+    def energy(self) -> float:
+        return float(sum(each.sum() for each in self.each("energy")))
+
+
+class State(Forces[BlockState]):
+    """The same with their stiffness; elastic unless it `yields`."""
 
     def __init__(
         self, assembly: Assembly, freedoms: Array, carried: Array, mesh_data: MeshData, yields: bool = False
     ) -> None:
-        mesh, laws = assembly.mesh, assembly.histories.laws if yields else {}
-        self.assembly = assembly
-        self.configuration = Configuration(mesh, mesh_data, freedoms, carried[mesh.strain_count :])
-        self.block_states = [
-            (YieldingState if block.index in laws else BlockState)(block, code, self.configuration, carried)
-            for block, code in zip(mesh.blocks, assembly.codes, strict=True)
-        ]
-        self._history = [carried[mesh.strain_count - 1 : mesh.strain_count]] if mesh.layout.yields else []
+        self._laws = laws = assembly.histories.laws if yields else {}
+        super().__init__(assembly, freedoms, carried, mesh_data)
         for each in self.yielding if yields else ():
             index = each.block.index
             each.apply_law(laws[index], assembly.histories[self.history][index], freedoms[FACTORS])
+
+    def _kind(self, block: ElementBlock) -> Any:
+        return YieldingState if block.index in self._laws else BlockState
 
     @property
     def history(self) -> int:
@@ -210,18 +248,6 @@ class State:
         """Each element's, from the strains that are carried. At an equilibrium they hold whether or not it has yielded."""
         return [(each["carried"][:, None] @ each.B)[:, 0] for each in self.block_states]
 
-    def each(self, quantity: str) -> list[Array]:
-        return [block_state[quantity] for block_state in self.block_states]
-
-    def strains(self) -> Array:
-        """The true values of all that is carried: the strains, then any quaternions."""
-        turns = self.configuration.turns
-        return _joined(
-            self.each("strains")
-            + self._history
-            + ([self.configuration.mesh.rotors.normalised(turns)] if len(turns) else [])
-        )
-
     def gradient(self) -> Array:
         return self.assembly.vector(self.each("gradient"))
 
@@ -233,21 +259,11 @@ class State:
         following = [each for each in self.block_states if not each.block.element.has_potential]
         return self.assembly.general(self.tangent(), {each.block.index: each.stiffness for each in following})
 
-    def energy(self) -> float:
-        return float(sum(each.sum() for each in self.each("energy")))
-
-    def strain_changes(self, vector: Array) -> Array:
-        changes = [each.strain_changes(vector) for each in self.block_states] + [
-            0 * each for each in self._history
-        ]
-        return _joined(
-            changes
-            + (
-                [self.configuration.mesh.rotors.rate(self.configuration.turns, vector)]
-                if len(self.configuration.turns)
-                else []
-            )
-        )
+    def strain_changes(self, vector: Array, turns: Array | None = None) -> Array:
+        """And those of the quaternions, which are this state's unless other `turns` are given."""
+        turns = self.configuration.turns if turns is None else turns
+        changes = [each.strain_changes(vector) for each in self.block_states] + [0 * each for each in self._history]
+        return _joined(changes + ([self.assembly.mesh.rotors.rate(turns, vector)] if len(turns) else []))
 
     def force_changes(self, vectors: Array) -> Array:
         """The Hessian of all the freedoms, times each column."""

@@ -33,9 +33,9 @@ class BarCheck:
     def name(self, bar: int) -> str:
         return "-".join(self.system.mesh.layout.nodes.names[node] for node in self._ends[bar])
 
-    def strains(self, point: Array) -> tuple[Array, Array]:
-        """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
-        mesh, properties = self.system.mesh, self.system.load_state(point[-1]).mesh_data.properties
+    def _constants(self, parameter: float) -> tuple[Array, Array, Array]:
+        """Each bar's length, its strain from prestress, and its strain at its Euler load."""
+        mesh, properties = self.system.mesh, self.system.load_state(parameter).mesh_data.properties
         constants = [part.constants(properties[block.index]) for part, block in self._blocks]
         lengths, Iy, Iz, A, E, prestress = (
             np.concatenate([each[key] for each in constants])
@@ -43,10 +43,18 @@ class BarCheck:
         )
         Iy, Iz = (np.where(each > 0, each, np.inf) for each in (Iy, Iz))
         inertia = Iz if mesh.dimension == 2 else np.minimum(Iy, Iz)
-        stretch = np.concatenate(
-            [point[mesh.size + block.strain_positions[:, 0]] for _, block in self._blocks]
-        )
-        return -stretch / lengths - prestress / (E * A), np.pi**2 * inertia / (A * lengths**2)
+        return lengths, prestress / (E * A), np.pi**2 * inertia / (A * lengths**2)
+
+    @cached_property
+    def _fixed_constants(self) -> tuple[Array, Array, Array]:
+        return self._constants(0.0)
+
+    def strains(self, point: Array) -> tuple[Array, Array]:
+        """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
+        lengths, held, limits = self._constants(point[-1]) if self.system.dimension_scale else self._fixed_constants
+        size = self.system.mesh.size
+        stretch = np.concatenate([point[size + block.strain_positions[:, 0]] for _, block in self._blocks])
+        return -stretch / lengths - held, limits
 
     def utilisation(self, points: Array) -> Array:
         """For rows of points, the largest share of its Euler load that any bar carries."""
