@@ -31,7 +31,9 @@ def nearest_zero(
     W is the diagonal of `weights`; a zero weight marks a constraint's multiplier. The Ritz values
     are those of the inverse, which unlike those of K never show a false eigenvalue near zero.
     """
-    return _iterated(factorization, weights[:, None], _starting_block(weights[:, None], count, guess), tolerance)
+    return _iterated(
+        factorization, weights[:, None], _starting_block(weights[:, None], count, guess), tolerance
+    )
 
 
 def carried_on(factorization: Factorization, weights: Array, vectors: Array) -> Eigenpairs:

@@ -1,6 +1,7 @@
 """The symbolic half of a supernodal factorisation: which unknowns are eliminated together, and in what order."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ PER_SUPERNODE, PER_UPDATE, PER_ENTRY = 2e5, 60.0, 100.0
 PER_BATCH = 3e6
 
 
-def cost(pivots: float, boundary: float) -> float:
+def cost(pivots: Any, boundary: Any) -> Any:
     """Of a supernode that eliminates so many unknowns, and is coupled to so many later ones."""
     entries = pivots * (pivots + boundary)
     return entries * (PER_ENTRY + 2 * pivots + boundary / 2) + PER_UPDATE * boundary * boundary / 2
@@ -25,7 +26,9 @@ class Batch:
     boundary: Indices
 
 
-def batches(order: Indices, parents: Indices, counts: Indices, rows: Indices, columns: Indices) -> list[Batch]:
+def batches(
+    order: Indices, parents: Indices, counts: Indices, rows: Indices, columns: Indices
+) -> list[Batch]:
     """Each comes after all that it depends on.
 
     `order` lists the unknowns so that there is little fill. In that order, `parents` is the elimination tree, with −1
@@ -60,7 +63,10 @@ def batches(order: Indices, parents: Indices, counts: Indices, rows: Indices, co
         for alike in _alike(pivots[here], widths):
             chosen = here[alike]
             found.append(
-                Batch(_padded(members, first[chosen], pivots[chosen]), _padded(unknown, starts[alike], widths[alike]))
+                Batch(
+                    _padded(members, first[chosen], pivots[chosen]),
+                    _padded(unknown, starts[alike], widths[alike]),
+                )
             )
     return found
 
@@ -75,7 +81,9 @@ def _supernodes(parents: Indices, counts: Indices) -> tuple[Indices, Indices, In
     joined, height = list(range(len(above))), [0] * len(above)
     for child, parent in enumerate(above):
         if parent >= 0:
-            apart = PER_SUPERNODE + cost(pivots[child], boundary[child]) + cost(pivots[parent], boundary[parent])
+            apart = (
+                PER_SUPERNODE + cost(pivots[child], boundary[child]) + cost(pivots[parent], boundary[parent])
+            )
             if joins := cost(pivots[child] + pivots[parent], boundary[parent]) < apart:
                 joined[child] = parent
                 pivots[parent] += pivots[child]

@@ -80,10 +80,14 @@ class Pattern:
         if counts.sum() < COSTLY_FILL * self.size:
             return None
         parents[parents == analysis.root_sentinel] = -1
-        return Supernodes(self.size, self.rows, self.columns, batches(order, parents, counts, self.rows, self.columns))
+        return Supernodes(
+            self.size, self.rows, self.columns, batches(order, parents, counts, self.rows, self.columns)
+        )
 
     def _csc(self, values: Array) -> Any:
-        return feral.CscMatrix(self.size, np.searchsorted(self.columns, np.arange(self.size + 1)), self.rows, values)
+        return feral.CscMatrix(
+            self.size, np.searchsorted(self.columns, np.arange(self.size + 1)), self.rows, values
+        )
 
     def assemble(self, contributions: Array) -> "Symmetric":
         return Symmetric(

@@ -22,7 +22,9 @@ MARGINS = (
     1e-3,
 )  # below the last factor, for the count; the wider allows for a stiff member's round-off
 REPEATED = 1e-8  # factors this close are one, with several modes
-FIRST_SHIFT = 0.59  # of the factor nearest zero, roughly: clear of it, and no round share that could be a factor itself
+FIRST_SHIFT = (
+    0.59  # of the factor nearest zero, roughly: clear of it, and no round share that could be a factor itself
+)
 MAX_SEARCHES = 12
 
 

@@ -81,7 +81,9 @@ class Supernodes:
         entries, products = slices([m * (k + b) * k for m, k, b in shapes]), slices([x.size for x in reaches])
         self.stacks = [
             _Stack(reach, places.of_updates(reach[:, k:]), stored, own, made, sums[own])
-            for (_, k, _), reach, stored, own, made in zip(shapes, reaches, entries, pivots, products, strict=True)
+            for (_, k, _), reach, stored, own, made in zip(
+                shapes, reaches, entries, pivots, products, strict=True
+            )
         ]
 
     def factorize(self, values: Array) -> "Supernodal | None":
@@ -137,11 +139,14 @@ class Supernodal:
 
 
 class _Places:
-    """Where an entry of the factor is stored. A supernode's panel has a row for all it reaches, and a column for each pivot."""
+    """Where each entry of the factor is. A supernode's panel has a row for all it reaches, and a column for each pivot."""
 
     def __init__(self, reaches: list[Indices], pivots: list[int], count: int) -> None:
         batch_sizes = [len(each) for each in reaches]
-        heights, widths = np.repeat([each.shape[1] for each in reaches], batch_sizes), np.repeat(pivots, batch_sizes)
+        heights, widths = (
+            np.repeat([each.shape[1] for each in reaches], batch_sizes),
+            np.repeat(pivots, batch_sizes),
+        )
         self._count, self.total = count, int(heights @ widths)
         self._owner = np.append(np.repeat(np.arange(len(widths)), widths), len(widths) - 1)
         self._keys = np.repeat(np.arange(len(widths)), heights) * (count + 1)
@@ -150,7 +155,10 @@ class _Places:
         self._origins = _starts(heights * widths) - _starts(heights) * widths - _starts(widths)
 
     def _rows(self, owner: Indices, later: Indices) -> Indices:
-        return self._origins[owner] + self._keys.searchsorted(owner * (self._count + 1) + later) * self._widths[owner]
+        return (
+            self._origins[owner]
+            + self._keys.searchsorted(owner * (self._count + 1) + later) * self._widths[owner]
+        )
 
     def of(self, earlier: Indices, later: Indices) -> Indices:
         return self._rows(self._owner[earlier], later) + earlier
@@ -200,5 +208,3 @@ def _eliminate_indefinite(block: _Block, sizes: Array) -> tuple[Indices, Array] 
 
 def _starts(lengths: Indices) -> Indices:
     return np.cumsum(lengths) - lengths
-
-

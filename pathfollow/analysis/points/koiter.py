@@ -70,7 +70,10 @@ class Reduction:
         directions = self.axes[:, i] + self.axes[:, j] * (i != j)
         increments, forces = self._term(2, directions, np.zeros_like(directions))
         own = np.flatnonzero(i == j)
-        return tuple(each - (each[:, own[i]] + each[:, own[j]]) * (i != j) for each in (increments, forces))  # type: ignore[return-value]
+        increments, forces = (
+            each - (each[:, own[i]] + each[:, own[j]]) * (i != j) for each in (increments, forces)
+        )
+        return increments, forces
 
     def _second_term(self, shares: Array) -> tuple[Array, Array]:
         """`_term` in s², along each column's combination of the axes."""
@@ -84,7 +87,8 @@ class Reduction:
         z = _directions(self.count, len(powers) + 10 * (self.count > 2) if self.count <= MOST_MODES else 20)
         first, (second, cubic) = modes @ z, self._second_term(np.vstack([z, np.zeros(z.shape[1])]))
         ahead, behind = (
-            self._second_term(np.vstack([np.eye(self.count), np.full(self.count, sense)]))[1] for sense in (1, -1)
+            self._second_term(np.vstack([np.eye(self.count), np.full(self.count, sense)]))[1]
+            for sense in (1, -1)
         )
         softening = np.linalg.norm(ahead - behind, 2) / 2
         quartic = np.sum(z * self._term(3, first, second - onward * second[-1] / onward[-1])[1], axis=0)

@@ -147,16 +147,16 @@ class Corrector:
             return self._converge_with_search(point, normal, metric, max_correction)
         point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
-        linearization: Linearization
+        iterate: Iterate
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
-            if stale < keep:
-                iterate = self.iterate(linearization, point)
-            elif (iterations := iterations + 1) > MAX_ITERATIONS:
-                break
-            else:
+            if stale >= keep:
+                if (iterations := iterations + 1) > MAX_ITERATIONS:
+                    break
                 (linearization, factorization), stale = self.factorize(point), 0.0
                 keep = REUSE * max_correction if factorization.costly and self.counters.reusing else 0.0
                 bordered, iterate = _bordered(linearization, factorization, normal), linearization
+            else:
+                iterate = self.iterate(linearization, point)
             increment = self.symmetrised(bordered.solve_one(-iterate.residual))
             size = metric.norm(increment)
             travelled += size
@@ -180,9 +180,17 @@ class Corrector:
             if done:
                 if moved := stale > (PRECISE_TOLERANCE if precise else FRESH * max_correction):
                     linearization = iterate if isinstance(iterate, Linearization) else self.linearize(point)
-                    bordered = bordered.moved_to(linearization.apply, linearization.parameter_derivative[:, None])
+                    bordered = bordered.moved_to(
+                        linearization.apply, linearization.parameter_derivative[:, None]
+                    )
                 return Converged(
-                    self.system, point, linearization, factorization, bordered, min(iteration, iterations + 1), moved
+                    self.system,
+                    point,
+                    linearization,
+                    factorization,
+                    bordered,
+                    min(iteration, iterations + 1),
+                    moved,
                 )
             last, stale = size, stale + size
         raise Rejected

@@ -13,7 +13,12 @@ FAST = 1e-3  # a move against the one before
 
 
 def bracketed_root(
-    function: Callable[[float], float], start: float, end: float, tolerance: float, first: float | None = None, trusted: float = 0.0
+    function: Callable[[float], float],
+    start: float,
+    end: float,
+    tolerance: float,
+    first: float | None = None,
+    trusted: float = 0.0,
 ) -> float:
     """The root in [0, 1] of a function whose values there are `start` and `end`.
 

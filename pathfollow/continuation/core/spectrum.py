@@ -113,7 +113,11 @@ def hessian_spectrum(
     )
     pairs = _carried(factorization, near, unstable, extra) if apply and near and count < freedoms else None
     pairs = pairs or nearest_zero(
-        factorization, weights, count, near.block if near else None, PRECISE_ERROR if apply else STEERING_ERROR
+        factorization,
+        weights,
+        count,
+        near.block if near else None,
+        PRECISE_ERROR if apply else STEERING_ERROR,
     )
     count = len(pairs.values)
     crowded |= count >= TRACKED and bool(abs(pairs.values[TRACKED - 1]) < CROWDED * abs(pairs.values[0]))
@@ -136,7 +140,9 @@ def _carried(factorization: Factorization, near: Spectrum, unstable: int, extra:
     if near.block is None or near.neutral or near.block.shape[1] < extra + SPARE:
         return None
     pairs = carried_on(factorization, near.weights, near.block)
-    lost = np.count_nonzero(pairs.values[: len(near.stability_margins)] < 0) - near.stability_margins.searchsorted(0)
+    lost = np.count_nonzero(
+        pairs.values[: len(near.stability_margins)] < 0
+    ) - near.stability_margins.searchsorted(0)
     if lost != unstable - near.unstable or not pairs.errors[:SPARE].max() < USABLE_ERROR:
         return None
     # The sweep has reduced a vector's error by the ratio of its eigenvalue to those that are not tracked.

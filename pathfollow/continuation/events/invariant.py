@@ -63,7 +63,9 @@ def checked_point(corrector: Corrector, probe: Probe, arc: Arc, point: Critical)
     residual = residual - pushes @ np.linalg.lstsq(adjoint.T @ pushes, adjoint.T @ residual)[0]
     correction, weights = corrector.factorization_at(probe).solve(residual), metric.weights[:-1]
     correction -= modes @ np.linalg.lstsq(weights[:, None] * modes, weights * correction)[0]
-    increment = -np.append(correction, shift)
+    increment, tangent = -np.append(correction, shift), point.sample.tangent
+    if not point.folds:  # a move along the path is no error, and beside a limit point it is a long one
+        increment -= tangent * metric.dot(increment, tangent) / metric.dot(tangent, tangent)
     if not (distance := metric.norm(increment)) < OFF_PATH:
         raise Rejected
     if distance < ON_PATH:

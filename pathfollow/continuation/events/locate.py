@@ -132,7 +132,12 @@ def _find(corrector: Corrector, arc: Arc, crossing: Crossing, guess: float | Non
     if not roots or t in (0, 1):
         return visit(t)
     probe = roots[min(roots, key=lambda place: abs(place - t))].probe
-    return _Root(t, replace(probe, sample=replace(probe.sample, point=arc.point(t), tangent=arc.tangent(t), rate=arc.rate(t))))
+    return _Root(
+        t,
+        replace(
+            probe, sample=replace(probe.sample, point=arc.point(t), tangent=arc.tangent(t), rate=arc.rate(t))
+        ),
+    )
 
 
 def _parameter_rate_on(arc: Arc, t: float) -> float:

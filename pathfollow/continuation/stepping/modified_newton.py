@@ -17,7 +17,9 @@ MAX_ITERATIONS = 6
 # Shares of the step.
 CLOSE = 1e-3  # after such an update, the matrix at the point will serve for its tangent and its stability
 SETTLED = 2e-2  # a longer last update shows that the iterations lead nowhere
-SHORTENED = 0.5  # of the last step: if they still do, the fault may be the kept matrix's, and Newton's method decides
+SHORTENED = (
+    0.5  # of the last step: if they still do, the fault may be the kept matrix's, and Newton's method decides
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ class ModifiedNewtonStep(Step):
     first: Step
     corrector: Corrector
 
-    def predict(self, last: Arc | None, current: PathPoint, metric: Metric, length: float) -> tuple[Array, Array]:
+    def predict(
+        self, last: Arc | None, current: PathPoint, metric: Metric, length: float
+    ) -> tuple[Array, Array]:
         start, heading = self.first.predict(last, current, metric, length)
         corrector, kept = self.corrector, self.corrector.counters.kept
         if not (last and kept and kept.system is corrector.system):

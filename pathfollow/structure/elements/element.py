@@ -139,7 +139,9 @@ class Compiled:
             "energy": 1,
         }
         self.columns = _columns(widths)
-        self.force_columns = _columns({"strains": count, "excess": count, "carried forces": size, "energy": 1})
+        self.force_columns = _columns(
+            {"strains": count, "excess": count, "carried forces": size, "energy": 1}
+        )
         self._inputs = [*self.u, *self.near, *self.p]
         self.kernel = Kernel(self._inputs, self._outputs, key)
 
@@ -182,7 +184,10 @@ class Compiled:
 
         def outputs() -> list[Expression]:
             formulas, energy = self._formulas
-            tape, carried = Tape(formulas, self.u, [self.u[index] for index in self.element.turns]), self._stresses()
+            tape, carried = (
+                Tape(formulas, self.u, [self.u[index] for index in self.element.turns]),
+                self._stresses(),
+            )
             true = dict(zip(self.near, tape.values, strict=True))
             excess = [stress.xreplace(true) - stress for stress in carried]
             return [*tape.values, *excess, *tape.gradient(carried), energy.xreplace(true)]

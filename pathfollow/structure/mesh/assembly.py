@@ -105,7 +105,9 @@ def _joined(arrays: Sequence[Array]) -> Array:
 class BlockForces:
     """The elements of one group at one state, with no stiffness; each quantity has a row for each element."""
 
-    def __init__(self, block: ElementBlock, code: Compiled, configuration: Configuration, carried: Array) -> None:
+    def __init__(
+        self, block: ElementBlock, code: Compiled, configuration: Configuration, carried: Array
+    ) -> None:
         self.block, self.code = block, code
         (moves, properties), (kernel, self._columns) = configuration.inputs(block), self._compiled()
         self._outputs = kernel(
@@ -215,7 +217,9 @@ class Forces(Generic[Block]):
     def strains(self) -> Array:
         """The true values of all that is carried: the strains, then any quaternions."""
         turns, rotors = self.configuration.turns, self.assembly.mesh.rotors
-        return _joined(self.each("strains") + self._history + ([rotors.normalised(turns)] if len(turns) else []))
+        return _joined(
+            self.each("strains") + self._history + ([rotors.normalised(turns)] if len(turns) else [])
+        )
 
     def energy(self) -> float:
         return float(sum(each.sum() for each in self.each("energy")))
@@ -262,7 +266,9 @@ class State(Forces[BlockState]):
     def strain_changes(self, vector: Array, turns: Array | None = None) -> Array:
         """And those of the quaternions, which are this state's unless other `turns` are given."""
         turns = self.configuration.turns if turns is None else turns
-        changes = [each.strain_changes(vector) for each in self.block_states] + [0 * each for each in self._history]
+        changes = [each.strain_changes(vector) for each in self.block_states] + [
+            0 * each for each in self._history
+        ]
         return _joined(changes + ([self.assembly.mesh.rotors.rate(turns, vector)] if len(turns) else []))
 
     def force_changes(self, vectors: Array) -> Array:

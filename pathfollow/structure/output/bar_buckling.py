@@ -51,7 +51,9 @@ class BarCheck:
 
     def strains(self, point: Array) -> tuple[Array, Array]:
         """Each bar's compressive strain, and that at its Euler load, π²I/AL²; infinite where I is not given."""
-        lengths, held, limits = self._constants(point[-1]) if self.system.dimension_scale else self._fixed_constants
+        lengths, held, limits = (
+            self._constants(point[-1]) if self.system.dimension_scale else self._fixed_constants
+        )
         size = self.system.mesh.size
         stretch = np.concatenate([point[size + block.strain_positions[:, 0]] for _, block in self._blocks])
         return -stretch / lengths - held, limits
