@@ -31,10 +31,11 @@ class Condensation:
         self._present = (outer >= 0)[:, None]
         self._coupling = slots(inner[:, :, None], outer[:, None])
         self._direct = np.flatnonzero((place[rows] >= 0) & (place[columns] >= 0))
-        self._triangle, self._outer = np.tril_indices(outer.shape[1]), place[outer]
+        triangle, self._outer = np.tril_indices(outer.shape[1]), place[outer]
+        self._lower = triangle[0] * outer.shape[1] + triangle[1]
         self.kept_rows, self.kept_columns = (
             np.append(place[whole[self._direct]], self._outer[:, side])
-            for whole, side in zip((rows, columns), self._triangle, strict=True)
+            for whole, side in zip((rows, columns), triangle, strict=True)
         )
 
     def condensed(self, values: Array) -> tuple[Array, Any, Any] | None:
@@ -50,8 +51,9 @@ class Condensation:
         following, (count, width) = inverse @ coupling, self._outer.shape
         pairs = np.arange(2 * count).reshape(-1, 1, 2).repeat(2, axis=1)
         outer = np.maximum(self._outer, 0).repeat(2, axis=0)
+        taken = (coupling.mT @ -following).reshape(count, -1).take(self._lower, axis=1)
         return (
-            np.append(values[self._direct], -(coupling.mT @ following)[:, *self._triangle]),
+            np.append(values[self._direct], taken),
             sparse.csr_array((inverse.ravel(), pairs.ravel(), 2 * np.arange(2 * count + 1))),
             sparse.csr_array(
                 (following.ravel(), outer.ravel(), width * np.arange(2 * count + 1)),
@@ -74,7 +76,9 @@ class Condensed:
         self._pushing = self.following.T
 
     def solve(self, right: Array) -> Array:
-        solution, own = np.empty(right.shape), right[self.of.inner]
-        solution[self.of.kept] = kept = self.rest.solve(right[self.of.kept] - self._pushing @ own)
+        solution, own = np.empty(right.shape), right.take(self.of.inner, axis=0)
+        solution[self.of.kept] = kept = self.rest.solve(
+            right.take(self.of.kept, axis=0) - self._pushing @ own
+        )
         solution[self.of.inner] = self.inverse @ own - self.following @ kept
         return solution

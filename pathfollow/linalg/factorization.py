@@ -56,7 +56,6 @@ class Pattern:
         self._dense = size <= DENSE_SIZE or 2 * len(self.rows) > DENSE_FILL * size * size
         self._scaling: tuple[Array, Array] | None = None
         self._sparse: tuple[Any, Any] | None = None
-        self._definite = True  # as the last matrix was
         self._inner = inner
         self._last: tuple[Array, Factorization] | None = None
 
@@ -73,7 +72,7 @@ class Pattern:
 
     @cached_property
     def _supernodes(self) -> Supernodes | None:
-        if self.size < SUPERNODAL_SIZE or self._band:
+        if self.size < SUPERNODAL_SIZE:
             return None
         analysis = feral.analyze(self._csc(np.ones(len(self.rows))), ordering="amf")
         order, parents, counts = map(np.array, (analysis.perm, analysis.etree_parent, analysis.col_counts))
@@ -113,13 +112,14 @@ class Pattern:
             return Condensed(
                 self._condensing[0], self._condensing[1].assemble(parts[0]).factorize(), *parts[1:]
             )
-        found: Factorization | None = self._band.cholesky(values) if self._band and self._definite else None
-        if not found and (values[self.diagonal] > 0).all() and self._supernodes:
-            with one_blas_thread():
-                found = self._supernodes.factorize(values)
-        found = found or self._factorize_sparse(values)
-        self._definite = not found.negative
-        return found
+        found: Factorization | None = None
+        if (values[self.diagonal] > 0).all():
+            if self._band:
+                found = self._band.factorize(values)
+            elif self._supernodes:
+                with one_blas_thread():
+                    found = self._supernodes.factorize(values)
+        return found or self._factorize_sparse(values)
 
     def _equilibrate(self, values: Array) -> tuple[Array, Array]:
         """Ruiz's scaling, in powers of two: pivoting compares entries, so their units must not count."""

@@ -33,8 +33,11 @@ class General:
         return self.whole.diagonal()
 
     def plus_entries(self, rows: Indices, columns: Indices, values: Array) -> "General":
-        added = sparse.csr_array((values, (rows, columns)), shape=self.whole.shape)
-        return General(self.whole + (added.toarray() if self.dense else added))
+        if not self.dense:
+            return General(self.whole + sparse.csr_array((values, (rows, columns)), shape=self.whole.shape))
+        whole = self.whole.astype(np.result_type(self.whole, values))
+        np.add.at(whole, (rows, columns), values)
+        return General(whole)
 
     def shifted(self, shift: complex) -> "General":
         every = np.arange(self.whole.shape[0])

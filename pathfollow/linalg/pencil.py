@@ -185,7 +185,7 @@ def _arnoldi(operator: Callable[[Array], Array], start: Array, count: int) -> tu
 
     linear = LinearOperator((len(start),) * 2, matvec=operator, dtype=float)
     try:
-        room = min(max(3 * count + 5, 24), len(start) - 1)
+        room = min(max(3 * count + 5, 24) if count > 1 else 14, len(start) - 1)
         return eigs(linear, count, which="LR", v0=start, ncv=room, tol=1e-8, maxiter=100)
     except ArpackNoConvergence as partial:  # the inertia count will ask for the rest
         return partial.eigenvalues, partial.eigenvectors

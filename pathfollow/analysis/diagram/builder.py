@@ -25,6 +25,7 @@ from pathfollow.continuation.core.linearization import OutsideDomain
 from pathfollow.continuation.core.points import Critical
 from pathfollow.continuation.events.targets import Monitor, read_arcs
 from pathfollow.continuation.stepping.branch import TracedBranch
+from pathfollow.results.records.deferred import Deferred
 from pathfollow.results.records.ends import UNEXPLORED_MEANINGS
 from pathfollow.results.records.paths import (
     PREFIXES,
@@ -45,6 +46,7 @@ AS_FLOW: dict[Character | None, Character] = {
     "asymmetric": "transcritical",
 }
 MOST_NUMBERS = 500_000  # in the shapes along all the branches; a large model keeps fewer shapes
+MOST_DEFERRED = 5000  # unknowns: until its shapes are read, a result keeps the whole mesh in memory
 
 
 def branch_arrays(branch: TracedBranch, monitor: Monitor, names: list[str]) -> dict[str, Any]:
@@ -169,9 +171,11 @@ class DiagramBuilder:
             .astype(int)
             .tolist()
         )
+        shape_of = self.problem.shape
+        shapes = Deferred(lambda: rounded(np.array([shape_of(states[position]) for position in kept])))
         return {
             "shaped": kept,
-            "shapes": rounded(np.array([self.problem.shape(states[position]) for position in kept])),
+            "shapes": shapes if len(self.problem.scales) < MOST_DEFERRED else shapes.value(),
         }
 
     def _vibration(self, states: Array) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """The energy or the rates of one or two variables, sampled for drawing."""
 
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from pathfollow.analysis.tracing.run import ContinuationRun
 from pathfollow.arrays import Array, rounded
 from pathfollow.models.callables import Calls
 from pathfollow.problems.variables import VariablesProblem
+from pathfollow.results.records.deferred import Deferred
 from pathfollow.results.records.paths import Landscape, Scenery
 
 GRID = {1: 161, 2: 41}  # points along each axis
@@ -75,11 +78,13 @@ def field_grid(run: ContinuationRun) -> Scenery | None:
         GRID[len(problem.names)] if problem.conservative or len(problem.names) == 1 else ARROWS,
     )
     levels = np.linspace(states[:, -1].min(), states[:, -1].max(), SCENES)
+    fields: Any = Deferred(partial(_fields, problem, grid, levels))
+    return Scenery(dict(zip(problem.names, axes, strict=True)), levels, fields, problem.conservative)
+
+
+def _fields(problem: VariablesProblem, grid: Array, levels: Array) -> Array:
     spread = np.broadcast_arrays(grid, levels.reshape(-1, *[1] * grid.ndim))
     points = np.concatenate([spread[0], spread[1][..., :1]], axis=-1)
-    flat = points.reshape(-1, len(axes) + 1)
+    flat = points.reshape(-1, points.shape[-1])
     values = problem.energies(flat) if problem.conservative else -problem.derivatives(flat)[0]
-    fields = np.moveaxis(values.reshape(*points.shape[:-1], -1), -1, 1)
-    return Scenery(
-        dict(zip(problem.names, axes, strict=True)), levels, rounded(fields, 8), problem.conservative
-    )
+    return rounded(np.moveaxis(values.reshape(*points.shape[:-1], -1), -1, 1), 8)

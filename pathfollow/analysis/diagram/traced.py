@@ -39,8 +39,11 @@ def traced(
             limits, doubts = strength(found, builder.watch)
             extras |= limits
     branches = builder.branches()
-    if not found.graph.interrupted:
-        branches[0] = replace(branches[0], contours=stress_contours(found, sketch, branches[0].shaped))
+    if (
+        not found.graph.interrupted
+        and (contours := stress_contours(found, sketch, branches[0].shaped)) is not None
+    ):
+        branches[0] = replace(branches[0], contours=contours)
     mesh = outcome.summary(
         found.problem.mesh_summary(), first_only=settings.selective or bool(found.problem.history)
     )

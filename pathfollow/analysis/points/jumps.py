@@ -127,7 +127,7 @@ def snap_backs(problem: Problem, branch: TracedBranch) -> Iterator[Marked]:
 
     @cache
     def load_at(sample: PathPoint) -> Array:
-        slope = corrector.linearize(sample.point).parameter_derivative
+        slope = corrector.system.parameter_derivative(sample.point)
         return np.append(slope / (np.abs(slope) @ sizes or 1), 0)
 
     def rate(sample: PathPoint, metric_of: Arc) -> float:

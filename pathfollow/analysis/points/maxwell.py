@@ -8,6 +8,7 @@ import numpy as np
 
 from pathfollow.analysis.points.marks import Marked, same_state
 from pathfollow.arrays import Array
+from pathfollow.continuation.core.corrector import Converged
 from pathfollow.continuation.core.points import PathPoint
 from pathfollow.continuation.events.targets import parameter_monitor, passages, read_arcs
 from pathfollow.continuation.stepping.branch import TracedBranch
@@ -32,15 +33,24 @@ class _Stretch:
     def rough(self, values: Array) -> Array:
         return np.interp(values, self.parameters, self.energies, np.inf, np.inf)
 
-    def near(self, problem: Problem, value: float, exact: bool) -> tuple[Marked, float, float]:
-        """The state at a value, with its energy and that energy's slope. Unless `exact`, all come from the step's cubic."""
+    def near(
+        self, problem: Problem, value: float, solved: "dict[_Stretch, Converged] | None"
+    ) -> tuple[Marked, float, float]:
+        """The state at a value, with its energy and that energy's slope.
+
+        They come from the step's cubic; or, given each stretch's last solution in `solved`, from Newton's method.
+        """
         index = min(int(self.parameters[1:].searchsorted(value)), len(self.arcs) - 1)
         branch, position = self.arcs[index]
         arc = branch.arcs()[position]
         t = next(iter(passages(read_arcs(parameter_monitor, [arc])[0, 0], value)), 0.0)
         point = np.append(arc.point(t)[:-1], value)
-        if exact:
-            found = branch.corrector.converge(point, hold_parameter(problem), arc.metric, arc.length, False)
+        if solved is not None:
+            since = None if problem.switches else solved.get(self)
+            found = branch.corrector.converge(
+                point, hold_parameter(problem), arc.metric, arc.length, False, since
+            )
+            solved[self] = found
             tangent = found.bordered.homogeneous()[:, 0]
             sample = replace(
                 arc.left,
@@ -51,18 +61,11 @@ class _Stretch:
             )
             return Marked(branch, position, sample), problem.energy(found.point), _slope(problem, sample)
         ends = [problem.energy(each.point) for each in (arc.left, arc.right)]
-        slopes = [
-            _slope(problem, each) * speed * each.tangent[-1]
-            for each, speed in zip((arc.left, arc.right), arc.speeds, strict=True)
-        ]
+        first, last = (_slope(problem, each) for each in (arc.left, arc.right))
+        slopes = first * arc.speeds[0] * arc.left.tangent[-1], last * arc.speeds[1] * arc.right.tangent[-1]
         rise = ends[1] - ends[0]
         energy = ends[0] + t * rise + t * (1 - t) * ((1 - t) * (slopes[0] - rise) - t * (slopes[1] - rise))
-        sample = replace(arc.left, point=point)
-        return (
-            Marked(branch, position, sample),
-            energy,
-            (1 - t) * _slope(problem, arc.left) + t * _slope(problem, arc.right),
-        )
+        return Marked(branch, position, replace(arc.left, point=point)), energy, (1 - t) * first + t * last
 
 
 def _slope(problem: Problem, sample: PathPoint) -> float:
@@ -132,9 +135,10 @@ def _level(problem: Problem, one: _Stretch, other: _Stretch, noise: float) -> li
     if not (low < high and gaps[0] * gaps[-1] < 0 and min(abs(gaps[0]), abs(gaps[-1])) > noise):
         return None
     value, exact = float(grid[np.argmax(gaps * gaps[0] < 0)]), False
+    solved: dict[_Stretch, Converged] = {}
     for attempt in range(MOST_ITERATIONS):
         (first, energy, slope), (second, other_energy, other_slope) = (
-            each.near(problem, value, exact) for each in (one, other)
+            each.near(problem, value, solved if exact else None) for each in (one, other)
         )
         shift = (other_energy - energy) / (slope - other_slope or np.inf)
         if exact and abs(shift) < CLOSE * (high - low):

@@ -26,7 +26,7 @@ def is_sharp(branch: TracedBranch, point: Critical) -> bool:
     lengths = system.lengths
     mode, load = (
         point.modes[:, 0] / system.scales,
-        system.linearize(sample.point).parameter_derivative * lengths,
+        system.parameter_derivative(sample.point) * lengths,
     )
     if abs(mode @ load) > ACROSS_THE_LOAD * np.linalg.norm(mode) * np.linalg.norm(load):
         return False

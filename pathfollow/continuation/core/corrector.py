@@ -75,6 +75,12 @@ class Converged:
     iterations: int
     stale: bool
     """The factorisation is that of a nearby point."""
+    drift: float = 0.0
+    """At most this far from that point."""
+
+    @property
+    def worth_keeping(self) -> bool:
+        return self.factorization.costly and self.factorization.lasts
 
 
 @dataclass(frozen=True)
@@ -130,7 +136,13 @@ class Corrector:
             raise Rejected from None
 
     def converge(
-        self, point: Array, normal: Array, metric: Metric, max_correction: float, precise: bool
+        self,
+        point: Array,
+        normal: Array,
+        metric: Metric,
+        max_correction: float,
+        precise: bool,
+        since: Converged | None = None,
     ) -> Converged:
         """Solve F(u, λ) = 0 by Newton's method, with each update held to normal · update = 0.
 
@@ -142,19 +154,29 @@ class Corrector:
             The norm of an update, and the sum of those norms beyond which `Rejected` is raised.
         precise : bool
             Use the tighter tolerance that locating a critical point needs.
+        since : Converged, optional
+            An earlier solution, whose factorisation serves again if it was costly and lies close enough.
         """
         if self.system.history:
             return self._converge_with_search(point, normal, metric, max_correction)
         point = point if self.subspace is None else self.subspace.points @ point
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
         iterate: Iterate
+        if since and since.worth_keeping and self.counters.reusing:
+            linearization, factorization, keep = (
+                since.linearization,
+                since.factorization,
+                REUSE * max_correction,
+            )
+            bordered = since.bordered.with_rows(normal[None])
+            stale = since.drift + metric.norm(self.system.difference(point, since.point))
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
             if stale >= keep:
                 if (iterations := iterations + 1) > MAX_ITERATIONS:
                     break
                 (linearization, factorization), stale = self.factorize(point), 0.0
                 keep = REUSE * max_correction if factorization.costly and self.counters.reusing else 0.0
-                bordered, iterate = _bordered(linearization, factorization, normal), linearization
+                bordered, iterate = bordered_by(linearization, factorization, normal), linearization
             else:
                 iterate = self.iterate(linearization, point)
             increment = self.symmetrised(bordered.solve_one(-iterate.residual))
@@ -183,14 +205,9 @@ class Corrector:
                     bordered = bordered.moved_to(
                         linearization.apply, linearization.parameter_derivative[:, None]
                     )
+                effort = min(iteration, iterations + 1)
                 return Converged(
-                    self.system,
-                    point,
-                    linearization,
-                    factorization,
-                    bordered,
-                    min(iteration, iterations + 1),
-                    moved,
+                    self.system, point, linearization, factorization, bordered, effort, moved, stale + size
                 )
             last, stale = size, stale + size
         raise Rejected
@@ -205,7 +222,7 @@ class Corrector:
                 factorization = self.counters.factorize(linearization.matrix)
             except np.linalg.LinAlgError:
                 break
-            bordered = _bordered(linearization, factorization, normal)
+            bordered = bordered_by(linearization, factorization, normal)
             increment = bordered.solve_one(-linearization.residual)
             if (size := metric.norm(increment)) < min(SEARCHED_TOLERANCE, FRESH * max_correction) + EXACT:
                 point = linearization.advance(increment)
@@ -228,21 +245,21 @@ class Corrector:
         max_correction: float,
         near: Spectrum | None,
         precise: bool,
+        since: Converged | None = None,
     ) -> tuple[PathPoint, int]:
         """The sample near `point`, heading along `normal`, and the iterations that it took."""
         smooth = self.system.history is None
         precise = smooth and (precise or bool(near and near.neutral))
-        found = self.converge(point, normal, metric, max_correction, precise)
-        if not precise and found.factorization.costly and found.factorization.lasts:
+        found = self.converge(point, normal, metric, max_correction, precise, since)
+        if found.worth_keeping and not precise:
             self.counters.kept = found
         if near and not self.judges:
             spectrum = near
         else:
             spectrum = self.system.stability.spectrum(found.linearization, found.factorization, near, precise)
         if smooth and not precise and near and spectrum.nearest < NEAR_CRITICAL * near.nearest:
-            return self.correct(found.point, normal, metric, max_correction, spectrum, True)[
-                0
-            ], found.iterations
+            sample, _ = self.correct(found.point, normal, metric, max_correction, spectrum, True, found)
+            return sample, found.iterations
         tangent = found.bordered.homogeneous()
         for _ in range(2 if precise else int(found.stale)):
             rough = tangent
@@ -250,9 +267,8 @@ class Corrector:
             change = metric.norm((tangent - rough)[:, 0]) / (metric.norm(rough[:, 0]) or 1)
             if found.stale and change > UNSETTLED and not precise:
                 self.counters.reusing = False
-                return self.correct(found.point, normal, metric, max_correction, spectrum, precise)[
-                    0
-                ], found.iterations
+                sample, _ = self.correct(found.point, normal, metric, max_correction, spectrum, precise)
+                return sample, found.iterations
             if change < TANGENT_SETTLED:
                 break
         tangent = self.symmetrised(tangent)
@@ -287,10 +303,10 @@ class Corrector:
         return probe.factorization if current else self.counters.factorize(probe.linearization.matrix)
 
     def bordered_at(self, probe: Probe, normal: Array) -> Bordered:
-        return _bordered(probe.linearization, self.factorization_at(probe), normal)
+        return bordered_by(probe.linearization, self.factorization_at(probe), normal)
 
 
-def _bordered(linearization: Linearization, factorization: Factorization, normal: Array) -> Bordered:
+def bordered_by(linearization: Linearization, factorization: Factorization, normal: Array) -> Bordered:
     try:
         return Bordered(
             factorization, linearization.apply, linearization.parameter_derivative[:, None], normal[None]

@@ -1,7 +1,9 @@
 """Stability at one point: how many modes are unstable, and how near the others are to changing."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -43,9 +45,15 @@ class Spectrum:
     paired: bool = False
     """The system is undamped, and each margin stands for an eigenvalue and its mirror image."""
 
+    @cached_property
+    def _listed(self) -> tuple[list[float], int]:
+        """The margins as plain numbers, which are read at a tenth of the cost; and the index of the first."""
+        margins = self.stability_margins.tolist()
+        return margins, self.unstable - bisect_left(margins, 0)
+
     @property
     def nearest(self) -> float:
-        return float(np.abs(self.stability_margins).min(initial=np.inf))
+        return min(map(abs, self._listed[0]), default=np.inf)
 
     @property
     def is_narrow(self) -> bool:
@@ -55,10 +63,8 @@ class Spectrum:
 
     def ordered_margin(self, index: int) -> float:
         """The margin that is `index`-th from the bottom of the whole spectrum; NaN if not tracked."""
-        position = index - self.unstable + int(self.stability_margins.searchsorted(0))
-        return (
-            float(self.stability_margins[position]) if 0 <= position < len(self.stability_margins) else np.nan
-        )
+        margins, first = self._listed
+        return margins[index - first] if 0 <= index - first < len(margins) else np.nan
 
     def carried_to(self, other: "Spectrum") -> Array:
         """The margin that each of these modes has in `other`; NaN where it is not tracked there."""

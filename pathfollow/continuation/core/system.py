@@ -103,6 +103,9 @@ class System(ABC):
     @abstractmethod
     def linearize(self, point: Array) -> Linearization: ...
 
+    def parameter_derivative(self, point: Array) -> Array:
+        return self.linearize(point).parameter_derivative
+
     def difference(self, point: Array, origin: Array) -> Array:
         """The increment that leads from `origin` to `point`."""
         count = len(self.scales) + 1

@@ -38,7 +38,7 @@ class ModifiedNewtonStep(Step):
     ) -> tuple[Array, Array]:
         start, heading = self.first.predict(last, current, metric, length)
         corrector, kept = self.corrector, self.corrector.counters.kept
-        if not (last and kept and kept.system is corrector.system):
+        if not (kept and kept.system is corrector.system and (last or kept.point is current.point)):
             return start, heading
         bordered = kept.bordered.with_rows((metric.squares * heading)[None])
         point, size, points, updates = start, math.inf, list[Array](), list[Array]()
@@ -56,7 +56,7 @@ class ModifiedNewtonStep(Step):
         settled = size < SETTLED * length
         if settled and metric.norm(corrector.system.difference(point, start)) < MAX_CORRECTION * length:
             return point, heading
-        if settled or length > SHORTENED * last.length:
+        if last and (settled or length > SHORTENED * last.length):
             raise Rejected
         return start, heading
 

@@ -1,11 +1,12 @@
 """Getting on to a path: a first equilibrium, and the scales that the first steps are taken in."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from pathfollow.arrays import TINY, Array
-from pathfollow.continuation.core.corrector import Corrector, Rejected
+from pathfollow.continuation.core.corrector import Converged, Corrector, Rejected, bordered_by
 from pathfollow.continuation.core.derived import Homotopy
 from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.metric import Metric
@@ -15,9 +16,9 @@ from pathfollow.continuation.core.system import System
 from pathfollow.continuation.stepping.branch import Limits, TracedBranch, record
 from pathfollow.continuation.stepping.path import continue_path
 from pathfollow.errors import SolveError
-from pathfollow.linalg.bordered import Bordered
 
 PILOT_SHARE = 0.1  # the pilot looks this share of the trial scale ahead
+PROPORTIONAL = 0.9  # a margin that changes by less can be scaled back with no second look
 FIRST_MOVE = 0.3  # of an unknown's natural scale: an appreciable change of shape
 STILL = 1e-6  # unknowns that move this much less than a support give no scale
 PILOT_TRIES = 14
@@ -113,7 +114,9 @@ def _regular_sample(corrector: Corrector, point: Array, width: float, direction:
     system = corrector.system
     linearization, factorization = corrector.factorize(point)
     spectrum = system.stability.spectrum(linearization, factorization, None, False)
-    tangent = direction * np.append(-factorization.solve(linearization.parameter_derivative), 1.0)
+    bordered = bordered_by(linearization, factorization, direction * hold_parameter(system))
+    found = Converged(system, point, linearization, factorization, bordered, iterations=0, stale=False)
+    corrector.counters.kept, tangent = found if found.worth_keeping else None, bordered.homogeneous()[:, 0]
     if system.history:
         width = min(
             width, reach if (reach := system.history.elastic_reach(point, tangent)) < LARGEST_SCALE else width
@@ -148,7 +151,7 @@ def _parameter_scale(
             return None
         try:
             trial = corrector.factorize(linearization.advance(PILOT_SHARE * scale * tangent))
-            ahead = system.stability.spectrum(*trial, spectrum, False)
+            ahead = system.stability.spectrum(*trial, replace(spectrum, crowded=False), False)
             indices = (spectrum.unstable, spectrum.unstable - 1)
             changes = [
                 abs(ahead.ordered_margin(index) / (spectrum.ordered_margin(index) or TINY) - 1)
@@ -159,6 +162,8 @@ def _parameter_scale(
                 change = max(change, PASSED_CRITICAL)
         except Rejected:
             change = 1.0
+        if 2 * PILOT_SHARE < change < PROPORTIONAL:
+            return scale * PILOT_SHARE / change
         if change > 2 * PILOT_SHARE:
             scale, unlimited = scale * max(PILOT_SHARE / change, MOST_SHRINKING), False
         elif unlimited and change < PILOT_SHARE / 10 and scale < LARGEST_SCALE:
@@ -172,11 +177,9 @@ def _back_off(corrector: Corrector, point: Array, width: float, direction: int) 
     system = corrector.system
     metric = natural_metric(system, point, width if width < math.inf else 1.0)
     linearization, factorization = corrector.factorize(point)
-    normal = direction * hold_parameter(system)
-    bordered = Bordered(
-        factorization, linearization.apply, linearization.parameter_derivative[:, None], normal[None]
-    )
-    tangent = bordered.homogeneous()[:, 0]
+    tangent = bordered_by(linearization, factorization, direction * hold_parameter(system)).homogeneous()[
+        :, 0
+    ]
     tangent /= metric.norm(tangent)
     guess = linearization.advance(-BACK_OFF * tangent)
     return corrector.correct(guess, metric.squares * tangent, metric, BACK_OFF, None, True)[0]

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from pathfollow.arrays import Array
+from pathfollow.results.records.deferred import deferring
 from pathfollow.results.records.ends import End, Unexplored
 
 Character = Literal[
@@ -66,6 +67,7 @@ class Orbit:
     multipliers: Array
 
 
+@deferring("shapes")
 @dataclass(frozen=True, eq=False)
 class Branch:
     """A path, as the equilibria that were computed along it.
@@ -281,6 +283,7 @@ class Landscape:
         return self.equilibria[level].reshape(-1, len(self.axes) + 2)
 
 
+@deferring("fields")
 @dataclass(frozen=True, eq=False)
 class Scenery:
     """On a grid of one or two variables, at evenly spaced values of the parameter: the energy, or each variable's rate."""

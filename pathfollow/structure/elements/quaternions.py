@@ -16,7 +16,7 @@ _ROTATION = np.einsum("inx,xjm,j->ijmn", _PRODUCT, _PRODUCT, _CONJUGATE)[..., 1:
 
 
 def _pairs(first: Array, second: Array) -> Array:
-    outer = first[..., :, None] * second[..., None, :]
+    outer = np.einsum("...i,...j->...ij", first, second)
     return outer.reshape(*outer.shape[:-2], 16)
 
 
@@ -29,7 +29,12 @@ def conjugate(q: Array) -> Array:
 
 
 def unit(vectors: Array) -> Array:
-    return vectors / np.sqrt(np.sum(vectors * vectors, axis=-1, keepdims=True))
+    return vectors / _length(vectors)
+
+
+def _length(vectors: Array) -> Array:
+    """NumPy's norm is several times slower along so short an axis."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None]
 
 
 def pure(vectors: Array) -> Array:
@@ -37,25 +42,22 @@ def pure(vectors: Array) -> Array:
 
 
 def from_vector(vectors: Array) -> Array:
-    angle = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    angle = _length(vectors)
     return np.concatenate([np.cos(angle / 2), vectors * np.sinc(angle / (2 * np.pi)) / 2], axis=-1)
 
 
 def to_vector(q: Array, near: Array | None = None) -> Array:
     """The rotation vector, of an angle up to 2π; or, with whole turns added, the one closest to `near`."""
-    sine = np.linalg.norm(q[..., 1:], axis=-1, keepdims=True)
+    sine = _length(q[..., 1:])
     angle, axis = 2 * np.arctan2(sine, q[..., :1]), q[..., 1:] / np.maximum(sine, 1e-300)
     if near is None:
         return angle * axis
     # After whole turns the axis is round-off, and only the way there can tell it.
-    lost = (sine < 1e-7) & (np.linalg.norm(near, axis=-1, keepdims=True) > np.pi)
-    axis = np.where(lost, near / np.maximum(np.linalg.norm(near, axis=-1, keepdims=True), 1e-300), axis)
-    angle = np.where(
-        lost, 2 * np.arctan2(np.sum(q[..., 1:] * axis, axis=-1, keepdims=True), q[..., :1]), angle
-    )
-    return axis * (
-        angle + 4 * np.pi * np.round((np.sum(near * axis, axis=-1, keepdims=True) - angle) / (4 * np.pi))
-    )
+    if (lost := (sine < 1e-7) & (_length(near) > np.pi)).any():
+        axis = np.where(lost, near / np.maximum(_length(near), 1e-300), axis)
+        angle = np.where(lost, 2 * np.arctan2(np.vecdot(q[..., 1:], axis)[..., None], q[..., :1]), angle)
+    along = np.einsum("...i,...i->...", near, axis)[..., None]
+    return axis * (angle + 4 * np.pi * np.round((along - angle) / (4 * np.pi)))
 
 
 def to_axes(q: Array) -> Array:

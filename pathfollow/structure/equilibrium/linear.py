@@ -23,6 +23,7 @@ from pathfollow.structure.parts.bars import Bars
 
 LARGEST_STRAIN = 0.5  # a factor that strains the material more is an artefact of the linearisation
 LARGEST_MOVE = 1e6  # times the structure's size: a factor beyond comes from round-off in the forces
+UNMOVED = 1e-14  # of the natural sizes: round-off in the forces of rest
 FORCES_SETTLED = 1e-10  # the relative change at which second-order theory's iteration ends
 MAX_ITERATIONS = 100
 FIRST_LOAD = 1e-5  # of the ceiling: small, but enough to tell which bars go slack
@@ -114,7 +115,8 @@ class LinearTheory:
     @cached_property
     def _held(self) -> list[Array] | None:
         """The geometric stiffness under the constant loads, if there are any."""
-        preloaded = self.cases[CONSTANT][MOVING].any() or self.problem.is_loaded(CONSTANT)
+        moved = np.abs(self.cases[CONSTANT] / self.mesh.sizes)[MOVING].max()
+        preloaded = moved > UNMOVED or self.problem.is_loaded(CONSTANT)
         return self.geometric(self.cases[CONSTANT]) if preloaded else None
 
     def _state(self, freedoms: Array, carried: Array) -> State:
@@ -184,8 +186,9 @@ class LinearTheory:
             self._state(each * forces, self._carried + each * carried).block_states for each in (step, -step)
         )
         return [
-            (more.G - less.G if more.block.element.has_potential else more.stiffness - less.stiffness)
-            / (2 * step)
+            ((more["geometric"] - less["geometric"]) / (2 * step)).take(more.code.square, axis=1)
+            if more.block.element.has_potential
+            else (more.stiffness - less.stiffness) / (2 * step)
             for more, less in zip(ahead, behind, strict=True)
         ]
 

@@ -125,6 +125,11 @@ class StructureSystem(System):
     def linearize(self, point: Array) -> "StructureLinearization":
         return StructureLinearization(self, point)
 
+    def parameter_derivative(self, point: Array) -> Array:
+        if self.differenced or self.drives_elements:
+            return super().parameter_derivative(point)
+        return -self.force_rate[: self.mesh.size]
+
     def unbalanced(self, point: Array) -> Array:
         """The force that each freedom needs from outside: at a support, its reaction."""
         load_state = self.load_state(point[-1])
