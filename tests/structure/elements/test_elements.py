@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import pathfollow as pf
 from pathfollow.structure.elements import quaternions
-from pathfollow.structure.mesh.assembly import State
+from pathfollow.structure.mesh.assembly import Forces, State
 
 PLANE = {"A": [0, 0], "B": [1.1, 0.3], "C": [1.7, 1.4]}
 SPACE = {"A": [0, 0, 0], "B": [1.1, 0.3, 0.2], "C": [1.7, 1.4, -0.5]}
@@ -123,6 +123,20 @@ def test_the_derivatives_agree_with_differences(element):
         else (ahead.gradient() - behind.gradient()) @ step / 2
     )
     assert step[:size] @ here.tangent().apply(step[:size]) == approx(bend, rel=1e-4)
+
+
+def test_the_forces_alone_are_the_slope_of_the_energy(element):
+    problem, state, _ = element
+    here, step = np.random.default_rng(1).uniform(-1, 1, (2, problem.mesh.total)) * [[0.2], [1e-5]]
+    step[problem.mesh.size :] = 0
+    whole = state(here)
+    alone, ahead, behind = (
+        Forces(problem.assembly, here + each, whole.strains() + whole.strain_changes(each), problem.mesh_data)
+        for each in (0 * step, step, -step)
+    )
+    forces = problem.assembly.vector(alone.each("carried forces"))
+    assert forces @ step == approx((ahead.energy() - behind.energy()) / 2, rel=1e-7)
+    assert alone.energy() == approx(whole.energy())
 
 
 @pytest.mark.parametrize("angle", [0.3, 2.9, 4.0, 13.0])
