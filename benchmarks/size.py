@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from itertools import count
 from pathlib import Path
 from timeit import repeat
 from typing import Any
@@ -58,10 +59,11 @@ def growth(file: Path) -> str:
     model = pf.load(file)
     problem = model._problem("load", (0, 1))
     matrix, work = problem.linearize(problem.guess).matrix, pf.trace(model, stop_after=1).work
+    shifts = count(1e-9, 1e-9)  # the same matrix would not be factorised again
     times = (
         best(lambda: pf.load(file)),
         best(lambda: model.with_parameters()._problem("load", (0, 1))),
-        best(matrix.factorize),
+        best(lambda: matrix.plus_diagonal(next(shifts) * matrix.diagonal()).factorize()),
         work.seconds / work.steps,
     )
     return f"| {file.stem} | {problem.mesh.size:,} | " + " | ".join(f"{each:.2g}" for each in times) + " |"

@@ -113,7 +113,7 @@ class Pattern:
                 self._condensing[0], self._condensing[1].assemble(parts[0]).factorize(), *parts[1:]
             )
         found: Factorization | None = None
-        if (values[self.diagonal] > 0).all():
+        if (values[self.diagonal] > 0).all() and np.isfinite(values.sum()):
             if self._band:
                 found = self._band.factorize(values)
             elif self._supernodes:

@@ -139,3 +139,16 @@ def test_the_mesh_resolves_a_taut_neighbour():
     )
     root = brentq(lambda u: u**2 / (1 - u / math.tan(u)) + 1 / 999, 3, 4)
     assert pf.buckle(model, modes=1).factors[0] == approx(root**2, rel=1e-3)
+
+
+def test_a_prestress_that_only_a_rigid_link_carries_still_softens_it():
+    mast = pf.Structure(
+        nodes={"A": [0, 0], "B": [0, 4], "C": [-3, 0], "D": [3, 0]},
+        sections={"guy": {"E": 1000, "A": 1}},
+        links=[{"nodes": ["A", "B"]}],
+        bars=[{"nodes": [["B", "C"], ["B", "D"]], "section": "guy", "prestress": 50}],
+        supports=dict.fromkeys("ACD", "pinned"),
+        loads=[{"node": "B", "fy": -1}],
+    )
+    guys = 2 * (1000 / 5 * 0.6**2 + 50 / 5 * 0.8**2)  # the sideways stiffness at the top
+    assert pf.buckle(mast).factors[0] == approx(4 * guys - 2 * 50 * 0.8)

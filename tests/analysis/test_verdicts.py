@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import pathfollow as pf
+from pathfollow.drawing.page.scene import scene_of
 
 
 def augusti(c2):
@@ -24,7 +25,8 @@ def augusti(c2):
 def test_a_stable_buckle_with_a_second_mode_close_by_is_not_called_safe(c2, depth, doubted):
     diagram = pf.trace(augusti(c2), depth=depth)
     assert diagram.critical.character == "stable-symmetric"
-    assert ("imperfections may cause collapse before load 1" in str(diagram)) == doubted
+    for text in (str(diagram), scene_of(diagram)["points"][0]["text"]):
+        assert ("imperfections may cause collapse before load 1" in text) == doubted
 
 
 def test_the_gradient_of_the_lesser_of_two_loads_is_told_downward():

@@ -1,15 +1,19 @@
 """The factorisations by blocks and on a band, against closed forms and LAPACK's dense eigenvalues."""
 
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import sparse
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from pathfollow.linalg.band import MOST_NEGATIVE, BandFactor
 from pathfollow.linalg.factorization import Assembler
 from pathfollow.linalg.supernodal import Supernodal
+from pathfollow.linalg.threads import one_blas_thread
 
 
 def second_differences(count):
@@ -71,3 +75,16 @@ def test_negative_pivots_may_lie_side_by_side_on_a_band(seed, width, negative):
     factorization = Assembler().symmetric(sparse.csr_array(whole)).factorize()
     assert factorization.negative == negative  # by Sylvester's law
     assert factorization.solve(whole.sum(axis=1)) == approx(1, rel=1e-7)
+
+
+def test_overlapping_analyses_give_back_the_threads():
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        before, first, second = threads(), one_blas_thread(), ExitStack()
+        with first:
+            second.enter_context(one_blas_thread())
+        assert 1 in threads() or not before
+        second.close()
+        assert threads() == before

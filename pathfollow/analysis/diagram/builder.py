@@ -46,7 +46,7 @@ AS_FLOW: dict[Character | None, Character] = {
     "asymmetric": "transcritical",
 }
 MOST_NUMBERS = 500_000  # in the shapes along all the branches; a large model keeps fewer shapes
-MOST_DEFERRED = 5000  # unknowns: until its shapes are read, a result keeps the whole mesh in memory
+MOST_DEFERRED = 500  # unknowns: until its shapes are read, a result keeps the mesh and its solver in memory
 
 
 def branch_arrays(branch: TracedBranch, monitor: Monitor, names: list[str]) -> dict[str, Any]:

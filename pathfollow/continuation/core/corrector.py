@@ -160,15 +160,12 @@ class Corrector:
         if self.system.history:
             return self._converge_with_search(point, normal, metric, max_correction)
         point = point if self.subspace is None else self.subspace.points @ point
+        # The factorisation is kept while the point has moved from it, by `stale`, less than `keep`.
         last, travelled, stale, keep, iterations = math.inf, 0.0, math.inf, 0.0, 0
         iterate: Iterate
         if since and since.worth_keeping and self.counters.reusing:
-            linearization, factorization, keep = (
-                since.linearization,
-                since.factorization,
-                REUSE * max_correction,
-            )
-            bordered = since.bordered.with_rows(normal[None])
+            linearization, factorization = since.linearization, since.factorization
+            bordered, keep = since.bordered.with_rows(normal[None]), REUSE * max_correction
             stale = since.drift + metric.norm(self.system.difference(point, since.point))
         for iteration in range(1, 2 * MAX_ITERATIONS + 1):
             if stale >= keep:

@@ -12,6 +12,7 @@ from pathfollow.drawing.structure import magnification, visible
 from pathfollow.drawing.style import BLUE
 from pathfollow.results.comparison import Comparison
 from pathfollow.results.diagram import Diagram
+from pathfollow.results.diagram_summary import mode_interaction
 from pathfollow.results.history import History
 from pathfollow.results.records.paths import Branch, Point
 from pathfollow.results.records.sketch import Sketch
@@ -141,6 +142,7 @@ def _point(diagram: Diagram, point: Point, names: list[str]) -> dict[str, Any]:
         f"{point.id}: {point.character or ''} {point.type}{'' if point.type == 'bifurcation' else ' point'},"
     ]
     words += [f"{counted(point.multiplicity, 'mode')}.", consequence(point)]
+    words += [mode_interaction(diagram)] if point is diagram.critical else []
     if point.modes and not diagram.sketch and not point.frequency:
         words.append(
             f"Mode: {', '.join(f'{name} = {figure(x, 3)}' for name, x in list(point.modes[0].items())[:8])}."

@@ -115,8 +115,9 @@ class LinearTheory:
     @cached_property
     def _held(self) -> list[Array] | None:
         """The geometric stiffness under the constant loads, if there are any."""
-        moved = np.abs(self.cases[CONSTANT] / self.mesh.sizes)[MOVING].max()
-        preloaded = moved > UNMOVED or self.problem.is_loaded(CONSTANT)
+        held = self.cases[CONSTANT]
+        moved = np.abs(held / self.mesh.sizes)[MOVING].max() > UNMOVED
+        preloaded = moved or held[self.mesh.multipliers].any() or self.problem.is_loaded(CONSTANT)
         return self.geometric(self.cases[CONSTANT]) if preloaded else None
 
     def _state(self, freedoms: Array, carried: Array) -> State:
