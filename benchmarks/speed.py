@@ -1,7 +1,7 @@
 """python -m benchmarks.speed [NAME ...] times pathfollow beside its peers, and prints a table.
 
-Each side's time is its solve alone, the best of a few runs for a small model. Ours begins at the
-checked model, and includes meshing, compiling formulas, stability and locating every point.
+Each side's time is its solve alone, the best of a few runs. Ours begins at the checked model, and
+includes meshing, compiling formulas, stability and locating every point.
 """
 
 import sys
@@ -16,7 +16,7 @@ import pathfollow as pf
 from benchmarks import models, peers
 
 SAME_LOAD = 0.03  # a peer's steps, and OpenSeesPy's plainer beam, put its peak this far from ours
-REPEAT_BELOW = 1.0  # seconds
+LEAST_TURNS, MOST_TURNS, ENOUGH = 2, 9, 60.0  # the last in seconds
 
 
 def past_peak(loads: list[float]) -> bool:
@@ -55,13 +55,18 @@ def cases() -> Iterator[tuple[str, Callable[[], Any], str, Callable[[Any], peers
     yield "Bratu", models.bratu, "bice", partial(peers.bice, step=2.0)
 
 
-def best(prepare: Callable[[], peers.Timed]) -> tuple[float, float]:
-    times: list[float] = []
-    while len(times) < 5 and sum(times[1:] or times) < REPEAT_BELOW * (1 + (len(times) < 2)):
-        run, started = prepare(), time.perf_counter()
-        load = run()
-        times.append(time.perf_counter() - started)
-    return min(times), load
+def best(*sides: Callable[[], peers.Timed]) -> list[tuple[float, float]]:
+    """Each side's least time, and its load. They take turns, so that a busy spell of the machine slows both."""
+    runs: list[list[tuple[float, float]]] = [[] for _ in sides]
+    begun = time.perf_counter()
+    for turn in range(MOST_TURNS):
+        if turn >= LEAST_TURNS and time.perf_counter() - begun > ENOUGH:
+            break
+        for prepare, timed in zip(sides, runs, strict=True):
+            run, started = prepare(), time.perf_counter()
+            load = run()
+            timed.append((time.perf_counter() - started, load))
+    return [min(each) for each in runs]
 
 
 def ours(model: Any, counts: list[Any]) -> peers.Timed:
@@ -82,7 +87,7 @@ def main(names: list[str]) -> int:
     for name, build, peer, set_up in cases():
         if name in names or not names:
             model, counts = build(), list[Any]()
-            (mine, load), (theirs, other) = best(partial(ours, model, counts)), best(partial(set_up, model))
+            (mine, load), (theirs, other) = best(partial(ours, model, counts), partial(set_up, model))
             agreed &= abs(other / load - 1) < SAME_LOAD
             print(
                 f"| {name} | {peer} | {mine:.3g} | {theirs:.3g} | {theirs / mine:.2g} | {load:.6g} | {other:.6g} | "
