@@ -131,7 +131,11 @@ class CriticalLinearization(Linearization):
         self.matrix = _Augmented(self)  # type: ignore[assignment]
 
     def _values(self, linearization: Linearization) -> Array:
-        return np.array([sum(_pulled(linearization, w) @ d for w, d in terms) for terms in self._equations])
+        # A bifurcation's second equation has the first's w.
+        pulled = [_pulled(linearization, w) for w, _ in self._equations[0]]
+        return np.array(
+            [sum(row @ d for row, (_, d) in zip(pulled, terms, strict=True)) for terms in self._equations]
+        )
 
     def change(self, step: float) -> tuple[Array, Array]:
         """By central differences in the second parameter: the rate of what a point carries, and of the residual."""

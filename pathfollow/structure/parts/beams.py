@@ -112,6 +112,8 @@ class Beams:
         share, step = shares[:, 1:], np.diff(shares, axis=1)
 
         def chord(part: Array, middle: Array) -> Array:
+            if not angles.any():  # the same, but quicker
+                return (whole * part)[:, :dimension]
             turned = np.einsum("ek,ekj->ej", whole, q.to_axes(q.from_vector(sweeps * (middle - 0.5))))
             shortened = np.sinc(part * angles / (2 * np.pi)) / np.sinc(angles / (2 * np.pi))
             return (turned * part * shortened)[:, :dimension]
