@@ -5,6 +5,7 @@ the general solver's. It pivots only within a block, and declines a matrix for w
 """
 
 import weakref
+from collections import deque
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ class Supernodes:
         ends = self.place[rows], self.place[columns]
         self._slots = places.of(np.minimum(*ends), np.maximum(*ends))
         self._diagonal = places.of(np.arange(count), np.arange(count))
-        self._spare: list[_Storage] = []  # fresh memory would cost a tenth more
+        self._spare = deque[_Storage](maxlen=1)  # fresh memory would cost a tenth more
 
         reached = np.concatenate([each.ravel() for each in reaches])
         beyond = np.flatnonzero(np.concatenate([np.tile(np.arange(k + b) >= k, m) for m, k, b in shapes]))

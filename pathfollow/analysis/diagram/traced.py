@@ -26,7 +26,7 @@ def traced(
 ) -> tuple[ContinuationRun, Diagram]:
     started = time.perf_counter()
     outcome = converged_run(model, settings, counters, announce)
-    found = outcome.answer
+    found, counters.kept = outcome.answer, None  # a large factorisation need not outlast the stepping
     builder = DiagramBuilder(found, settings.watch or found.default_watch())
     points, turns = builder.points(settings.jumps), builder.snap_backs()
     extras: dict[str, Any] = {}

@@ -183,19 +183,20 @@ class StructureSystem(System):
         for block, code in zip(self.mesh.blocks, self.assembly.codes, strict=True):
             moves, properties = configuration.inputs(block)
             values = np.hstack([moves, point[size:-1][block.strains].reshape(len(moves), -1), properties])
-            varying = freedoms[..., block.freedoms]
-            kernel = code.series if not self.dimension_scale else code.whole_series
+            kernel, changing = code.series, np.empty((*freedoms.shape[:2], len(moves), 0))
             if self.dimension_scale:
+                kernel = code.whole_series
                 changing = along(
                     [
                         replace(configuration, mesh_data=load_state.mesh_data).inputs(block)[1]
                         for load_state in load_states
                     ]
                 )
-                varying = np.concatenate([varying, changing], axis=-1)
-            forces.append(
-                np.stack([kernel(values, list(varying[:, k])) for k in range(first.shape[1])], axis=-1)
-            )
+            terms = np.empty((2, *block.freedoms.shape, first.shape[1]))
+            for k in range(first.shape[1]):  # all directions at once would set a large trace's peak memory
+                varying = np.concatenate([freedoms[:, k, block.freedoms], changing[:, k]], axis=-1)
+                terms[..., k] = kernel(values, list(varying))
+            forces.append(terms)
         applied = along([load_state.forces for load_state in load_states])[1:].mT
         return (
             np.array([self.assembly.columns([each[power] for each in forces]) for power in (0, 1)]) - applied
