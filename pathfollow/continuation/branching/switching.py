@@ -1,63 +1,33 @@
-"""Finding every branch that leaves a bifurcation.
+"""Starting every branch that leaves a bifurcation, from the roots on an ellipsoid round it.
 
-All of them pierce a small ellipsoid round the point, drawn in its null space. Holding a place on
-the ellipsoid takes a force along the modes; the branches are the places where that force is zero.
-Nothing is truncated, so branches that only high-order terms tell apart are found too.
-Of the branches that a symmetry maps on to each other, only one is sought.
+Where the search fails, or a root gives no plain branch, the ellipsoid is made smaller.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
-from scipy.linalg import null_space
 
 from pathfollow.arrays import Array
+from pathfollow.continuation.branching.ellipsoid import SEARCHABLE, Ellipsoid, Place
 from pathfollow.continuation.branching.nullspace import NullSpace, leading_unknowns
-from pathfollow.continuation.branching.sphere import (
-    on_the_sphere,
-    same_direction,
-    search_directions,
-)
+from pathfollow.continuation.branching.sphere import same_direction
 from pathfollow.continuation.core.arc import Arc
-from pathfollow.continuation.core.corrector import NEAR_ARC, NOISE_LIMIT, Corrector, Rejected
+from pathfollow.continuation.core.corrector import NEAR_ARC, Corrector, Rejected
 from pathfollow.continuation.core.derived import AnchoredSystem
 from pathfollow.continuation.core.images import fixed_subspace, moves, sample_image
-from pathfollow.continuation.core.linearization import Linearization
 from pathfollow.continuation.core.points import Critical, JoinPoint, PathPoint
 from pathfollow.continuation.core.system import Symmetry
 from pathfollow.continuation.stepping.branch import departure
 
 RADIUS = 0.02  # along the path, in its metric
-LARGEST_AMPLITUDE = 0.1  # of a mode, against the natural scale
 SHRINKINGS = 6
-AROUND = 0.3  # radians: how far from a root another is sought, to tell a cone
-FLAT = 1e-8  # a relative stiffness below this round the ellipsoid means a cone of branches
-NEARLY_FLAT = 1e-5
-ROUNDED = 1e-11  # a holding force this small, against the stiffness, is round-off
 NEUTRAL = 1e-10  # a margin below this share of the point's stiffness is round-off
 CROOKED = 0.75  # radians: a branch this far from radial says that the ellipsoid is too large
-SEARCHABLE = 3  # beyond this multiplicity a search cannot be trusted to be complete
 CLEARANCE_SHARE = 0.3  # of the way to the next critical point, which must stay outside
 SHRINK = 0.25  # of the ellipsoid, each time that the search fails
-MIXING = 1e-3  # an entry of a symmetry's action on the modes: less is the modes' own error
-BALANCED = 0.5, 1.5  # the axes need change the stiffness only roughly alike
-LEAST_RATIO, BALANCING = (
-    1e-3,
-    0.6,
-)  # the stiffness changes as between the first and second power of an amplitude
-HELD, HELD_IN_NOISE = (
-    1e-9,
-    1e-6,
-)  # of the radius: Newton's last correction, and where it has stopped shrinking
-# Moves on the unit sphere, in the search for a root.
-LONGEST_TURN = 0.3  # so that the search stays by the root nearest its start
-HOMING = 0.1  # Newton's method has chosen its root
-AT_ROOT, AT_FLAT_ROOT = 1e-7, 1e-4  # the second once the force is round-off
-LARGEST_FORCE = 1e-6  # that a root may keep, against the stiffness
-MIRROR_RANK = 0.1  # a mirror less the identity has the singular values 0 and 2
-SAME_LINE = 1e-6  # one less the cosine between two mirror lines
 INSIDE = 0.4  # of the radius: a branch must be the same there
 
 
@@ -80,41 +50,6 @@ class BranchStarts:
     lost: bool = False
 
 
-@dataclass(frozen=True)
-class _Place:
-    """A held state: its direction `z`, the holding force, and their derivatives with respect to z.
-
-    The columns of `plane` are the directions in which z may move.
-    """
-
-    z: Array
-    point: Array
-    linearization: Linearization
-    force: Array
-    jacobian: Array
-    motion: Array
-    flat: float
-    plane: Array
-
-    @property
-    def bordered(self) -> Array:
-        return np.vstack([self.jacobian / (np.abs(self.jacobian).max() or 1), self.z]) @ self.plane
-
-    def solve(self, right: Array) -> Array:
-        """The change of z that changes the relative force, and last the radius, by `right`."""
-        return self.plane @ np.linalg.lstsq(self.bordered, right, rcond=self.flat)[0]
-
-    @property
-    def firmness(self) -> float:
-        """The least relative stiffness round the ellipsoid."""
-        return float(np.linalg.svd(self.bordered, compute_uv=False)[-1])
-
-    @property
-    def flat_directions(self) -> Array:
-        _, values, directions = np.linalg.svd(self.bordered)
-        return directions[values < self.flat] @ self.plane.T
-
-
 def find_branch_starts(
     corrector: Corrector, critical: Critical, clearance: float, symmetries: Sequence[Symmetry]
 ) -> BranchStarts:
@@ -130,7 +65,7 @@ def find_branch_starts(
     radius, tries = min(RADIUS, CLEARANCE_SHARE * clearance), 0
     for shrinking in range(SHRINKINGS):
         try:
-            found = _Ellipsoid(space, critical, symmetries, radius, SHRINK**shrinking).branch_starts()
+            found = _branch_starts(Ellipsoid(space, critical, symmetries, radius, SHRINK**shrinking))
         except (Rejected, np.linalg.LinAlgError):
             continue
         if (
@@ -149,274 +84,69 @@ def _worth(branch_starts: BranchStarts) -> tuple[bool, int]:
     return bool(branch_starts.known), len(branch_starts.new)
 
 
-class _Ellipsoid:
-    """`actions` are the symmetries as maps of z."""
+def _branch_starts(ellipsoid: Ellipsoid) -> BranchStarts:
+    roots, complete = ellipsoid.roots(partial(_branch_start, ellipsoid))
+    branch_starts = BranchStarts(
+        known=[_branch_start(ellipsoid, place) for place in roots[:2]], complete=complete
+    )
+    for place in roots[2:]:
+        try:
+            way = _branch_start(ellipsoid, place)
+        except Rejected:  # one such branch must not cost the others
+            branch_starts.lost, branch_starts.complete = True, False
+            continue
+        branch_starts.cone |= bool(len(place.flat_directions)) and ellipsoid.on_cone(place)
+        copies = [] if len(place.flat_directions) else ellipsoid.movers(place.z)
+        branch_starts.new += [way, *(_image(ellipsoid, symmetry, way) for symmetry in copies)]
+    return branch_starts
 
-    def __init__(
-        self,
-        space: NullSpace,
-        critical: Critical,
-        symmetries: Sequence[Symmetry],
-        radius: float,
-        shrink: float,
-    ) -> None:
-        self.space, self.critical, self.corrector = space, critical, space.corrector
-        self.metric, self.flat = critical.sample.metric, FLAT
-        self.weights = 1 / self.corrector.system.scales
-        self.radii = np.array([radius * shrink / self.metric.norm(axis) for axis in space.axes.T])
-        self.plane = np.eye(len(self.radii))
-        if not critical.folds:
-            self._balance(shrink)
-        actions = {each: space.coordinates(each.matrix @ space.axes) for each in symmetries}
-        # Round-off may have parted two modes that a symmetry mixes; it is then of no use here.
-        self.actions = (
-            actions if all(np.allclose(R.T @ R, self.plane, atol=MIXING) for R in actions.values()) else {}
-        )
-        mixed = sum((np.abs(R) for R in self.actions.values()), self.plane) > MIXING
-        self.radii = np.where(mixed, self.radii, np.inf).min(axis=1)
 
-    def _balance(self, shrink: float) -> None:
-        """Give each mode the amplitude that changes its stiffness as much as the last axis does."""
+def _image(ellipsoid: Ellipsoid, symmetry: Symmetry, way: BranchStart) -> BranchStart:
+    sample = sample_image(symmetry, way.join.sample, ellipsoid.critical.sample.point)
+    return BranchStart(
+        JoinPoint(sample, ellipsoid.critical), _within_symmetry(ellipsoid, way.corrector, sample.point)
+    )
 
-        def stiffness(axis: int) -> float:
-            place = self._hold(np.eye(len(self.radii))[axis], None)
-            return float(np.linalg.norm(place.jacobian[:, :-1] / self.radii[:-1], 2))
 
-        target = stiffness(-1)
-        for axis, mode in enumerate(self.space.modes.T):
-            largest = LARGEST_AMPLITUDE * math.sqrt(shrink) / np.abs(self.weights * mode).max()
-            self.radii[axis] = min(self.radii[axis], largest)
-            for _ in range(10):
-                try:
-                    ratio = stiffness(axis) / target
-                except Rejected:
-                    largest = self.radii[axis] = self.radii[axis] / 4
-                    continue
-                if BALANCED[0] < ratio < BALANCED[1] or (ratio < 1 and self.radii[axis] >= largest):
-                    break
-                self.radii[axis] = min(self.radii[axis] / max(ratio, LEAST_RATIO) ** BALANCING, largest)
+def _within_symmetry(ellipsoid: Ellipsoid, corrector: Corrector, point: Array) -> Corrector:
+    origin = ellipsoid.critical.sample.point
+    kept = [each for each in ellipsoid.actions if not moves(corrector.system, each, point, origin)]
+    return replace(corrector, subspace=fixed_subspace(kept))
 
-    def _hold(self, z: Array, near: _Place | None) -> _Place:
-        """Newton's method with the coordinates held at z."""
-        space, system = self.space, self.corrector.system
-        if near:
-            point = near.linearization.advance(near.motion @ (z - near.z))
-        else:
-            point = space.centre.linearization.advance(space.axes @ (self.radii * z))
-        reach, last = self.metric.norm(space.axes @ (self.radii * z)), math.inf
-        right = np.zeros((len(self.weights), len(z) + 1))
-        for iteration in range(8):
-            held = space.hold(self.corrector.linearize(point))
-            right[:, 0] = held.linearization.residual
-            missing = self.radii * z - space.coordinates(system.difference(point, space.point))
-            increments, forces = held.solve(right, np.column_stack([missing, np.diag(self.radii)]))
-            point = held.linearization.advance(increments[:, 0])
-            size = self.metric.norm(increments[:, 0]) / reach
-            if not size < 3:
-                break
-            if iteration and (size < HELD or last / 2 < size < max(HELD_IN_NOISE, NOISE_LIMIT / 10 / reach)):
-                linearization = self.corrector.linearize(point) if size > HELD else held.linearization
-                return _Place(
-                    z,
-                    point,
-                    linearization,
-                    forces[:, 0],
-                    forces[:, 1:],
-                    increments[:, 1:],
-                    self.flat,
-                    self.plane,
-                )
-            last = size
+
+def _branch_start(ellipsoid: Ellipsoid, place: Place) -> BranchStart:
+    """A sample on the branch, checked to be joined to the point by a plain stretch of path."""
+    critical, system = ellipsoid.critical, ellipsoid.corrector.system
+    heading = place.solve(np.eye(len(place.z))[-1])
+    if np.linalg.norm(heading) * math.cos(CROOKED) > 1:
         raise Rejected
-
-    def _root(self, z: Array, known: list[_Place]) -> _Place | None:
-        """The force-free place that Newton's method reaches from z, if it is a new one."""
-        place = self._hold(z / np.linalg.norm(z), None)
-        for _ in range(25):
-            scale = np.abs(place.jacobian).max() or 1
-            move = place.solve(np.append(-place.force / scale, 0))
-            size = float(np.linalg.norm(move))
-            z = on_the_sphere(place.z + move * min(1, LONGEST_TURN / (size or 1)))
-            if size < HOMING and any(
-                same_direction(z, image) for other in known for image in self._orbit(other.z)
-            ):
-                return None
-            if size < AT_ROOT or (size < AT_FLAT_ROOT and np.abs(place.force).max() < ROUNDED * scale):
-                # A cone shows as flat only to within the force that is left.
-                place = self._hold(z, place) if size > FLAT / 100 else place
-                allowed = min(max(AT_FLAT_ROOT * place.firmness, self.flat / 100), LARGEST_FORCE)
-                return place if np.abs(place.force).max() < allowed * scale else None
-            place = self._hold(z, place)
-        return None
-
-    def _orbit(self, z: Array) -> list[Array]:
-        """z and its distinct images."""
-        return [z, *(self.actions[each] @ z for each in self._movers(z))]
-
-    def _movers(self, z: Array) -> list[Symmetry]:
-        """One symmetry for each other place that z is mapped to."""
-        seen, movers = [z], []
-        for symmetry, action in self.actions.items():
-            if not any(same_direction(action @ z, other) for other in seen):
-                seen.append(action @ z)
-                movers.append(symmetry)
-        return movers
-
-    def _search(self, roots: list[_Place]) -> bool:
-        """Add a root of each kind. Curves that enter the ellipsoid leave it, which audits the result."""
-        dimension, flat = self.plane.shape[1], []
-        for round_, starts in enumerate(search_directions(dimension)):
-            before = len(roots)
-            for z in starts @ self.plane.T:
-                if dimension == 2 and self._count_in_plane(roots) == 4:
-                    return True
-                try:
-                    place = self._root(z, roots)
-                except Rejected:
-                    continue
-                if place and len(place.flat_directions) and not self._on_cone(place):
-                    # Newton's method places a multiple root only roughly.
-                    if any(np.linalg.norm(place.z - other.z) < AROUND / 2 for other in roots):
-                        continue
-                elif place and len(place.flat_directions):
-                    if np.sign(round(place.z[-1], 3)) in flat:
-                        continue
-                    flat.append(np.sign(round(place.z[-1], 3)))
-                roots += [place] if place else []
-            if round_ and len(roots) == before and (flat or self._is_balanced(roots)):
-                return True
-        return False
-
-    def _on_cone(self, place: _Place) -> bool:
-        """Whether there are roots all round. A single branch may have a neutral mode too."""
-        aside = np.linalg.svd(place.bordered)[2][-1] @ place.plane.T
-        try:
-            other = self._root(on_the_sphere(place.z + AROUND * aside), [])
-        except Rejected:
-            return True
-        if other is None:
-            return True
-        return bool(np.linalg.norm(other.z - place.z) > AROUND / 2) and other.firmness < 10 * NEARLY_FLAT
-
-    def _count_in_plane(self, roots: list[_Place]) -> int:
-        return sum(
-            same_direction(z, self.plane @ (z @ self.plane)) for root in roots for z in self._orbit(root.z)
+    if len(flat := place.flat_directions):
+        neutral = np.linalg.qr(ellipsoid.weights[:, None] * (place.motion @ flat.T)[:-1])[0]
+        pivots, springs = leading_unknowns(neutral), np.zeros(len(neutral))
+        springs[pivots] = (
+            critical.stiffness
+            * (ellipsoid.weights * system.force_scales)[pivots]
+            / np.sum(neutral[pivots] ** 2, axis=1)
         )
+        system = AnchoredSystem(system, springs, place.point)
+    corrector = Corrector(system, ellipsoid.corrector.counters, NEUTRAL * critical.stiffness)
+    offset = system.difference(place.point, critical.sample.point)
+    if not len(flat):
+        kept = [
+            each for each, action in ellipsoid.actions.items() if same_direction(action @ place.z, place.z)
+        ]
+        corrector = replace(corrector, subspace=fixed_subspace(kept))
+    metric = ellipsoid.metric.including(4 * offset)
+    normal, max_correction = metric.squares * (place.motion @ heading), NEAR_ARC * metric.norm(offset)
+    sample, _ = corrector.correct(place.point, normal, metric, max_correction, critical.sample.spectrum, True)
+    _check(corrector, critical, sample)
+    return BranchStart(JoinPoint(sample, critical), corrector)
 
-    def _is_balanced(self, roots: list[_Place]) -> bool:
-        if self.plane.shape[1] < len(self.plane):
-            return False
-        if any(len(root.flat_directions) for root in roots):
-            return True  # such a root has no sign to count
-        return not sum(np.sign(np.linalg.det(root.bordered)) * len(self._orbit(root.z)) for root in roots)
 
-    def _mirror_planes(self) -> list[Array]:
-        """At a double point of a structure with three or more mirrors, a plane of z for each kind of mirror.
-
-        By the equivariant branching lemma each holds a branch, and as a rule no branch lies elsewhere.
-        That finds them even where they are too nearly a cone for the forces between them to be seen.
-        """
-        if self.critical.multiplicity != 2 or self.critical.folds:
-            return []
-        mirrors = [R[:2, :2] for R in self.actions.values() if np.linalg.det(R) < 0]
-        lines = [np.append(null_space(R - np.eye(2), rcond=MIRROR_RANK), 0) for R in mirrors]
-        if len({round(abs(line @ lines[0]), 3) for line in lines} - {0, 1}) == 0:
-            return []
-        kinds: list[Array] = []
-        for line in lines:
-            if not any(abs(line @ image) > 1 - SAME_LINE for kind in kinds for image in self._orbit(kind)):
-                kinds.append(line)
-        return [np.column_stack([line, np.eye(3)[2]]) for line in kinds]
-
-    def _is_blurred(self) -> bool:
-        """Whether the branches are so nearly a cone that round-off moves a state from one to the next."""
-        if self.critical.multiplicity != 2 or self.critical.folds:
-            return False
-        place = None
-        try:
-            if (
-                (place := self._root(np.eye(3)[0], []))
-                and FLAT < place.firmness < NEARLY_FLAT
-                and self._on_cone(place)
-            ):
-                self._branch_start(place)
-        except Rejected:
-            return place is not None
-        return False
-
-    def branch_starts(self) -> BranchStarts:
-        along = self.space.coordinates(self.critical.sample.tangent) / self.radii
-        roots = [place for sign in (1, -1) if (place := self._root(sign * along, []))]
-        if len(roots) < 2 or roots[0].z @ roots[1].z > 0:
-            raise Rejected
-        complete = self.critical.multiplicity <= SEARCHABLE
-        if planes := self._mirror_planes():
-            for self.plane in planes:
-                complete &= self._search(roots)
-        else:
-            if self._is_blurred():
-                self.flat, complete = 10 * NEARLY_FLAT, False
-            complete &= self._search(roots)
-        branch_starts = BranchStarts(
-            known=[self._branch_start(place) for place in roots[:2]], complete=complete
-        )
-        for place in roots[2:]:
-            try:
-                way = self._branch_start(place)
-            except Rejected:  # one such branch must not cost the others
-                branch_starts.lost, branch_starts.complete = True, False
-                continue
-            branch_starts.cone |= bool(len(place.flat_directions)) and self._on_cone(place)
-            copies = [] if len(place.flat_directions) else self._movers(place.z)
-            branch_starts.new += [way, *(self._image(symmetry, way) for symmetry in copies)]
-        return branch_starts
-
-    def _image(self, symmetry: Symmetry, way: BranchStart) -> BranchStart:
-        sample = sample_image(symmetry, way.join.sample, self.critical.sample.point)
-        return BranchStart(
-            JoinPoint(sample, self.critical), self._within_symmetry(way.corrector, sample.point)
-        )
-
-    def _within_symmetry(self, corrector: Corrector, point: Array) -> Corrector:
-        origin = self.critical.sample.point
-        kept = [each for each in self.actions if not moves(corrector.system, each, point, origin)]
-        return replace(corrector, subspace=fixed_subspace(kept))
-
-    def _branch_start(self, place: _Place) -> BranchStart:
-        """A sample on the branch, checked to be joined to the point by a plain stretch of path."""
-        critical, system = self.critical, self.corrector.system
-        heading = place.solve(np.eye(len(place.z))[-1])
-        if np.linalg.norm(heading) * math.cos(CROOKED) > 1:
-            raise Rejected
-        if len(flat := place.flat_directions):
-            neutral = np.linalg.qr(self.weights[:, None] * (place.motion @ flat.T)[:-1])[0]
-            pivots, springs = leading_unknowns(neutral), np.zeros(len(neutral))
-            springs[pivots] = (
-                critical.stiffness
-                * (self.weights * system.force_scales)[pivots]
-                / np.sum(neutral[pivots] ** 2, axis=1)
-            )
-            system = AnchoredSystem(system, springs, place.point)
-        corrector = Corrector(system, self.corrector.counters, NEUTRAL * critical.stiffness)
-        offset = system.difference(place.point, critical.sample.point)
-        if not len(flat):
-            kept = [
-                each for each, action in self.actions.items() if same_direction(action @ place.z, place.z)
-            ]
-            corrector = replace(corrector, subspace=fixed_subspace(kept))
-        metric = self.metric.including(4 * offset)
-        normal, max_correction = metric.squares * (place.motion @ heading), NEAR_ARC * metric.norm(offset)
-        sample, _ = corrector.correct(
-            place.point, normal, metric, max_correction, critical.sample.spectrum, True
-        )
-        self._check(corrector, sample)
-        return BranchStart(JoinPoint(sample, critical), corrector)
-
-    def _check(self, corrector: Corrector, sample: PathPoint) -> None:
-        critical = self.critical
-        arc = Arc(corrector.system, departure(corrector, critical, sample), sample)
-        inner = corrector.correct_on_arc(arc, INSIDE)
-        extra = sample.unstable - critical.sample.unstable
-        same = inner.unstable == sample.unstable or inner.spectrum.neutral
-        if not (same and 0 <= extra <= critical.multiplicity):
-            raise Rejected
+def _check(corrector: Corrector, critical: Critical, sample: PathPoint) -> None:
+    arc = Arc(corrector.system, departure(corrector, critical, sample), sample)
+    inner = corrector.correct_on_arc(arc, INSIDE)
+    extra = sample.unstable - critical.sample.unstable
+    same = inner.unstable == sample.unstable or inner.spectrum.neutral
+    if not (same and 0 <= extra <= critical.multiplicity):
+        raise Rejected
