@@ -98,6 +98,7 @@ def _pulled(linearization: Linearization, adjoint: Array) -> Array:
 class CriticalLinearization(Linearization):
     """Each added equation is a sum of terms wᵀ J d, whose derivatives need no change of w or d.
 
+    The equations share their w, the adjoints, and each has its own d, the directions.
     For a fold, w and d are the null vectors. A bifurcation adds that the load does no work on the
     mode. At a Hopf point it is the trace of J on the plane of the pair, which stays smooth as they meet.
     """
@@ -108,7 +109,9 @@ class CriticalLinearization(Linearization):
     def __init__(self, curve: CriticalCurve, point: Array) -> None:
         self.curve, self.point, self.square = curve, point, 0.0
         self.inner = inner = curve.at(point)
-        self._equations = equations = self._hopf_terms() if curve.kind == "hopf" else self._steady_terms()
+        self._adjoints, self._directions = (
+            self._hopf_terms() if curve.kind == "hopf" else self._steady_terms()
+        )
 
         def row(w: Array, d: Array) -> Array:
             step = STATE_NUDGE / np.abs(d / curve.sizes).max()
@@ -118,7 +121,7 @@ class CriticalLinearization(Linearization):
 
         nothing = np.zeros(len(curve.sizes))
         self._drift, self.parameter_derivative = self.change(second_nudge(point[-1], curve.parameter_scale))
-        self.rows = np.array([sum(row(w, d) for w, d in terms) for terms in equations])
+        self.rows = np.array([sum(map(row, self._adjoints, equation)) for equation in self._directions])
         # A structure's carried strains are about to take their true values.
         trued = (
             curve.at(point, inner.advance(nothing) - inner.point)
@@ -131,11 +134,8 @@ class CriticalLinearization(Linearization):
         self.matrix = _Augmented(self)  # type: ignore[assignment]
 
     def _values(self, linearization: Linearization) -> Array:
-        # A bifurcation's second equation has the first's w.
-        pulled = [_pulled(linearization, w) for w, _ in self._equations[0]]
-        return np.array(
-            [sum(row @ d for row, (_, d) in zip(pulled, terms, strict=True)) for terms in self._equations]
-        )
+        pulled = [_pulled(linearization, w) for w in self._adjoints]
+        return np.array([sum(map(np.matmul, pulled, equation)) for equation in self._directions])
 
     def change(self, step: float) -> tuple[Array, Array]:
         """By central differences in the second parameter: the rate of what a point carries, and of the residual."""
@@ -147,7 +147,7 @@ class CriticalLinearization(Linearization):
             2 * step
         )
 
-    def _steady_terms(self) -> list[list[tuple[Array, Array]]]:
+    def _steady_terms(self) -> tuple[list[Array], list[list[Array]]]:
         curve, size = self.curve, len(self.inner.residual)
         for attempt in (0, 1):
             self.pivot, self.pull = curve.pivot, np.bincount(curve.equation, curve.spring, size)
@@ -172,13 +172,13 @@ class CriticalLinearization(Linearization):
                 break
             curve.place_spring(self.mode, self.adjoint)
         onward = (
-            [[(self.adjoint, np.append(-self.factorization.solve(self.inner.parameter_derivative), 1))]]
+            [[np.append(-self.factorization.solve(self.inner.parameter_derivative), 1)]]
             if curve.unfolded
             else []
         )
-        return [[(self.adjoint, np.append(self.mode, 0))], *onward]
+        return [self.adjoint], [[np.append(self.mode, 0)], *onward]
 
-    def _hopf_terms(self) -> list[list[tuple[Array, Array]]]:
+    def _hopf_terms(self) -> tuple[list[Array], list[list[Array]]]:
         matrix, scales = self.inner.matrix, self.curve.base.scales
         assert isinstance(matrix, General)
         self.pivot = np.zeros(1, dtype=int)
@@ -193,7 +193,7 @@ class CriticalLinearization(Linearization):
             )
             plane = left.T @ matrix.apply(right)
             self.square, trace = float(np.linalg.det(plane)), float(plane.trace())
-        return [[(w, np.append(v, 0)) for w, v in zip(left.T, right.T, strict=True)]]
+        return list(left.T), [[np.append(v, 0) for v in right.T]]
 
     def apply(self, vectors: Array) -> Array:
         size = len(self.pull)

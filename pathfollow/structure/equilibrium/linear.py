@@ -118,7 +118,7 @@ class LinearTheory:
         held = self.cases[CONSTANT]
         moved = np.abs(held / self.mesh.sizes)[MOVING].max() > UNMOVED
         preloaded = moved or held[self.mesh.multipliers].any() or self.problem.is_loaded(CONSTANT)
-        return self.geometric(self.cases[CONSTANT]) if preloaded else None
+        return self.geometric(held) if preloaded else None
 
     def _state(self, freedoms: Array, carried: Array) -> State:
         return State(self.assembly, freedoms, carried, self.problem.mesh_data)
